@@ -1,0 +1,3 @@
+from .core.errors import HayariError
+
+__all__ = ["HayariError"]

@@ -1,0 +1,1 @@
+"""Reproduction numbers, scores, selection, the particle filter, forecasts and surrogates."""

@@ -1,0 +1,1 @@
+"""What every layer shares: errors, settings, keyed random numbers, the calendar and limits."""

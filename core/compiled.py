@@ -1,0 +1,55 @@
+"""The decorators that compile hot loops with numba."""
+
+import hashlib
+import sys
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+
+FunctionT = TypeVar("FunctionT", bound=Callable[..., Any])
+
+_PACKAGE = __name__.partition(".")[0] + "."
+
+
+def kernel(function: FunctionT) -> FunctionT:
+    """Compile a loop that Python calls: cached on disk, and free of the GIL.
+
+    A kernel cannot allocate or return arrays; its caller passes them in. That lets numba drop
+    reference counting, which otherwise costs more than the work in a short helper.
+    """
+    return _compile(function, cache=True, _nrt=False)
+
+
+def inline(function: FunctionT) -> FunctionT:
+    """Compile a helper into the kernels that call it, so that passing it tuples is free."""
+    return _compile(function, cache=True, _nrt=False, forceinline=True)
+
+
+def _compile(function: Any, *, cache: bool, **options: bool) -> Any:
+    # numba names a cache file after the function, and notices changes only to that function's
+    # own file. With the fingerprint in the name, a changed helper elsewhere is noticed too.
+    function.__qualname__ += f"_{_fingerprint(function.__module__)}"
+    options |= {"nogil": True}
+    try:
+        return numba.njit(function, cache=cache, error_model="numpy", **options)
+    except RuntimeError:  # neither the install nor the user's cache folder is writable
+        return numba.njit(function, error_model="numpy", **options)
+
+
+@cache
+def _fingerprint(module_name: str) -> str:
+    """Hash a module's source, and that of the modules whose kernels and tuples it imports."""
+    module = sys.modules[module_name]
+    digest = hashlib.sha256(Path(module.__file__ or "").read_bytes())
+    imported = {
+        value.__module__
+        for value in vars(module).values()
+        if hasattr(value, "py_func") or (isinstance(value, type) and issubclass(value, tuple))
+    }
+    for name in sorted(imported - {module_name}):
+        if name.startswith(_PACKAGE):
+            digest.update(_fingerprint(name).encode())
+    return digest.hexdigest()[:8]

@@ -1,0 +1,55 @@
+"""The stated limits. Input past one of them is refused before anything is allocated."""
+
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+from .errors import HayariError
+
+MAX_POPULATION = 130_000_000
+MAX_DAYS = 36_500
+MAX_AGE = 120
+MAX_RUNS = 1_000_000
+MAX_TABLE_BYTES = 100 * 2**20
+MAX_SCENARIO_BYTES = 2**20
+
+
+def read_limited(path: Path, limit: int) -> bytes:
+    """Return a file's bytes, unless it is unreadable or holds more than `limit` of them."""
+    try:
+        if path.is_dir():
+            raise HayariError(f"{path}: is a folder, not a file")
+        if path.stat().st_size <= limit:
+            with path.open("rb") as file:
+                # A pipe or a device has no size, so the read is bounded too.
+                content = file.read(limit + 1)
+            if len(content) <= limit:
+                return content
+    except OSError as error:
+        raise HayariError(f"{path}: cannot be read: {error.strerror}") from None
+    raise HayariError(f"{path}: is larger than the limit of {limit / 2**20:g} MB")
+
+
+def available_memory() -> int:
+    """Return the bytes that this process may still take, under any cap that it runs with."""
+    available = psutil.virtual_memory().available
+    if sys.platform == "linux":
+        process = psutil.Process()
+        address_cap, _ = process.rlimit(psutil.RLIMIT_AS)
+        if address_cap != psutil.RLIM_INFINITY:
+            available = min(available, address_cap - process.memory_info().vms)
+        with suppress(OSError, ValueError):  # there is no container, or it has no cap
+            container_cap = int(Path("/sys/fs/cgroup/memory.max").read_text("ascii"))
+            available = min(available, container_cap - process.memory_info().rss)
+    return max(available, 0)
+
+
+def require_memory(needed_bytes: float, what: str) -> None:
+    """Refuse `what` if it will not fit in memory. Under 64 MB is not worth the look."""
+    if needed_bytes > 64 * 2**20 and needed_bytes > (available := available_memory()):
+        raise HayariError(
+            f"{what} needs about {needed_bytes / 2**30:.1f} GB of memory, "
+            f"and {available / 2**30:.1f} GB is available"
+        )

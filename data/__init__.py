@@ -1,0 +1,1 @@
+"""Reading users' tables and surveillance files, and the bundled figures."""

@@ -1,0 +1,1 @@
+"""Diseases as tables, the rules of transmission, and their compartmental form."""

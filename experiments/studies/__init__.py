@@ -1,0 +1,1 @@
+"""The five papers' experiments, each set beside its published results."""
