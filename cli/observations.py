@@ -1,0 +1,75 @@
+"""The reader's options, shared by every command that takes observations."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ..core.errors import HayariError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Files = Annotated[
+    list[Path],
+    typer.Argument(metavar="FILE...", help="Surveillance files, or folders of them: one series."),
+]
+
+
+def _option(metavar: str, help_text: str) -> Any:
+    return typer.Option(metavar=metavar, help=help_text, rich_help_panel="Reading the files")
+
+
+@dataclass(frozen=True)
+class Reader:
+    """The options that say how to read surveillance files."""
+
+    column: Annotated[str | None, _option("NAME", "The column of values.")] = None
+    region: Annotated[str | None, _option("NAME", "The region: a column, or rows.")] = None
+    where: Annotated[
+        list[str] | None, _option("COLUMN=VALUE", "Keep only these rows. Repeatable.")
+    ] = None
+
+    def read(self, files: Path | list[Path]) -> "pd.Series":
+        """Read the series, and say on standard error what was understood."""
+        options: dict[str, Any] = asdict(self) | {"where": self._conditions()}
+        from ..data.surveillance import read_surveillance
+
+        series = read_surveillance(files, **options)
+        for sentence in series.attrs["understood"]:
+            typer.echo(sentence, err=True)
+        return series
+
+    def _conditions(self) -> dict[str, str]:
+        conditions: dict[str, str] = {}
+        for condition in self.where or []:
+            column, equals, value = condition.partition("=")
+            if not equals or not column:
+                raise HayariError(f"--where {condition}: should be COLUMN=VALUE")
+            if conditions.setdefault(column, value) != value:
+                raise HayariError(f"--where gives two values for '{column}', and a row has one")
+        return conditions
+
+
+def with_reader(command: Callable[..., None]) -> Callable[..., None]:
+    """Replace a command's parameter `reader: Reader` with the reader's options."""
+    options = inspect.signature(Reader).parameters
+    own = inspect.signature(command, eval_str=True).parameters
+    parameters = [
+        parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY)
+        for parameter in [*own.values(), *options.values()]
+        if parameter.name != "reader"
+    ]
+
+    @functools.wraps(command)
+    def wrapper(**given: Any) -> None:
+        reader = Reader(**{name: given.pop(name) for name in options})
+        command(reader=reader, **given)
+
+    wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return wrapper
