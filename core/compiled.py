@@ -20,23 +20,23 @@ def kernel(function: FunctionT) -> FunctionT:
     A kernel cannot allocate or return arrays; its caller passes them in. That lets numba drop
     reference counting, which otherwise costs more than the work in a short helper.
     """
-    return _compile(function, cache=True, _nrt=False)
+    return _compile(function)
 
 
 def inline(function: FunctionT) -> FunctionT:
     """Compile a helper into the kernels that call it, so that passing it tuples is free."""
-    return _compile(function, cache=True, _nrt=False, forceinline=True)
+    return _compile(function, forceinline=True)
 
 
-def _compile(function: Any, *, cache: bool, **options: bool) -> Any:
+def _compile(function: Any, **options: Any) -> Any:
     # numba names a cache file after the function, and notices changes only to that function's
     # own file. With the fingerprint in the name, a changed helper elsewhere is noticed too.
     function.__qualname__ += f"_{_fingerprint(function.__module__)}"
-    options |= {"nogil": True}
+    options |= {"nogil": True, "error_model": "numpy", "_nrt": False}
     try:
-        return numba.njit(function, cache=cache, error_model="numpy", **options)
+        return numba.njit(function, cache=True, **options)
     except RuntimeError:  # neither the install nor the user's cache folder is writable
-        return numba.njit(function, error_model="numpy", **options)
+        return numba.njit(function, **options)
 
 
 @cache

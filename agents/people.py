@@ -1,0 +1,174 @@
+"""The read-only view of everyone that policies see."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple, Self, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..core.compiled import kernel
+from ..core.errors import HayariError, unknown
+from ..disease.table import COMPARTMENTS, Disease
+from ..spaces.activities import Where
+
+if TYPE_CHECKING:
+    from .population import Population
+
+ArrayT = TypeVar("ArrayT", bound=np.ndarray)
+
+
+class Care(NamedTuple):
+    """What has been done for each person at the policies' request."""
+
+    isolated_until: NDArray[np.int32]  # the last day of isolation
+    admitted: NDArray[np.bool_]
+    vaccinated: NDArray[np.bool_]
+
+    @classmethod
+    def none(cls, population: int) -> Self:
+        """Start with nothing done. The pages of zeros take no memory until they are written."""
+        return cls(*(np.zeros(population, dtype) for dtype in (np.int32, bool, bool)))
+
+
+class People:
+    """Everyone's state as NumPy arrays, indexed by person.
+
+    Ages, roles, districts and places exist only in a city.
+    """
+
+    def __init__(
+        self, disease: Disease, state: NDArray[np.uint8], population: "Population | None" = None
+    ) -> None:
+        self.disease = disease
+        self.care = Care.none(len(state))
+        self.day = 0
+        self.onsets: NDArray[np.integer] = np.empty(0, np.intp)  # the model sets it each evening
+        self._state = state
+        self._population = population
+        self._infected = np.array([row.infected for row in disease.states.values()])
+
+    def __len__(self) -> int:
+        return len(self._state)
+
+    def in_state(self, *states: str) -> NDArray[np.bool_]:
+        """Select those in any of these states of the disease's table."""
+        selected = np.empty(len(self), bool)
+        codes = sum({1 << self.disease.index(state) for state in states})
+        _select(self._state, np.uint64(codes), selected)
+        return selected
+
+    def counted_as(self, *compartments: str) -> NDArray[np.bool_]:
+        """Select those whose state counts as any of S, E, I, R and D."""
+        _codes("compartment", compartments, COMPARTMENTS)
+        states = self.disease.states.items()
+        return self.in_state(*(name for name, row in states if row.counts_as in compartments))
+
+    def is_infected(self, people: NDArray[np.integer]) -> NDArray[np.bool_]:
+        """Tell, for a few people's indices, whether each is in E or I."""
+        return self._infected[self._state[people]]
+
+    @property
+    def susceptible(self) -> NDArray[np.bool_]:
+        """Who can be infected."""
+        return self.counted_as("S")
+
+    @property
+    def infected(self) -> NDArray[np.bool_]:
+        """Who is in E or I."""
+        return self.counted_as("E", "I")
+
+    @property
+    def alive(self) -> NDArray[np.bool_]:
+        """Who is not dead."""
+        return ~self.counted_as("D")
+
+    @property
+    def symptomatic(self) -> NDArray[np.bool_]:
+        """Who shows symptoms."""
+        states = self.disease.states.items()
+        return self.in_state(*(name for name, row in states if row.symptomatic))
+
+    @property
+    def newly_symptomatic(self) -> NDArray[np.intp]:
+        """The indices, in order, of those whose symptoms began yesterday."""
+        return np.sort(self.onsets).astype(np.intp)
+
+    @property
+    def isolated(self) -> NDArray[np.bool_]:
+        """Who must stay at home today because of an earlier request."""
+        return self.care.isolated_until >= max(self.day, 1)
+
+    @property
+    def admitted(self) -> NDArray[np.bool_]:
+        """Who has a bed."""
+        return _read_only(self.care.admitted)
+
+    @property
+    def vaccinated(self) -> NDArray[np.bool_]:
+        """Who has had a dose."""
+        return _read_only(self.care.vaccinated)
+
+    @property
+    def age(self) -> NDArray[np.uint8]:
+        """Each person's age in years."""
+        return _read_only(self._residents("ages").age)
+
+    @property
+    def district(self) -> NDArray[np.uint8]:
+        """The number of the district where each person lives."""
+        return _read_only(self._residents("districts").district)
+
+    def in_district(self, *districts: str) -> NDArray[np.bool_]:
+        """Select those who live in any of these districts."""
+        names = self._residents("districts").city.districts
+        return np.isin(self.district, _codes("district", districts, names))
+
+    def has_role(self, *roles: str) -> NDArray[np.bool_]:
+        """Select those with any of these roles."""
+        population = self._residents("roles")
+        return np.isin(population.role, _codes("role", roles, population.roles))
+
+    def place(self, where: Where) -> NDArray[np.int32]:
+        """Return each person's place for one activity, or -1 for those who have none."""
+        if len(where.codes) != 1:
+            raise ValueError("a place belongs to one activity, such as Where.SCHOOL")
+        return self._residents("places").places(where.codes[0])
+
+    def district_of_place(self, places: NDArray[np.integer]) -> NDArray[np.integer]:
+        """Return the number of each place's district, and -1 for the place -1."""
+        city = self._residents("places").city
+        return np.where(places < 0, -1, city.area_district[city.place_area[places]].astype(int))
+
+    def members(self, places: NDArray[np.integer], where: Where) -> NDArray[np.bool_]:
+        """Select those who go to any of these places for any of these activities."""
+        selected = np.zeros(len(self), bool)
+        selected[self._residents("places").members(places, where)] = True
+        return selected
+
+    def contacts(self, people: NDArray[np.integer], where: Where) -> NDArray[np.intp]:
+        """Return the indices of all the others in these people's households or small groups."""
+        return self._residents("households and groups").contacts(np.asarray(people), where)
+
+    def _residents(self, what: str) -> "Population":
+        if self._population is None:
+            raise HayariError(f"{what} exist only in a city, and this model has none")
+        return self._population
+
+
+def _codes(what: str, given: Sequence[str], names: Sequence[str]) -> list[int]:
+    for name in given:
+        if name not in names:
+            raise unknown(what, name, names)
+    return [names.index(name) for name in given]
+
+
+def _read_only(array: ArrayT) -> ArrayT:
+    view = array.view()
+    view.flags.writeable = False
+    return view
+
+
+@kernel
+def _select(state: NDArray[np.uint8], codes: np.uint64, selected: NDArray[np.bool_]) -> None:
+    for person in range(len(state)):
+        selected[person] = codes >> np.uint64(state[person]) & np.uint64(1)

@@ -1,0 +1,121 @@
+"""One person's course through a disease table, for the agent models' kernels."""
+
+import math
+from typing import NamedTuple, Self, get_args
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..core.compiled import inline
+from ..core.limits import MAX_AGE
+from ..core.random import Key, exponential, gamma, normal, uniform
+from .table import Disease, Distribution, State
+
+_FIXED, _EXPONENTIAL, _GAMMA, _LOGNORMAL = range(len(get_args(Distribution)))
+
+_STATE = np.dtype(
+    [
+        ("infectiousness", np.float64),
+        ("location", np.float64),  # the mean; for a log-normal, that of the logarithm
+        ("spread", np.float64),  # a gamma's shape, or the deviation of a log-normal's logarithm
+        ("distribution", np.uint8),
+        ("only_next", np.int8),  # the next state where there is no choice, or else -1
+        ("final", np.bool_),
+        ("symptomatic", np.bool_),
+        ("confined", np.bool_),
+        ("dead", np.bool_),
+    ],
+    align=True,
+)
+
+
+class Course(NamedTuple):
+    """A disease table as arrays. A state's code is its position in the table."""
+
+    states: NDArray[np.void]
+    branches: NDArray[np.float64]  # [state, age, next state]: probability
+    susceptible: int
+    entry: int
+    wanes: bool
+
+    @classmethod
+    def of(cls, disease: Disease) -> Self:
+        """Lay out `disease`."""
+        size = len(disease.states)
+        branches = np.zeros((size, MAX_AGE + 1, size))
+        for code, state in enumerate(disease.states.values()):
+            for age in sorted({0, *map(int, state.next_from_age)}):
+                shares = state.branches(age)
+                branches[code, age:] = [shares.get(name, 0) for name in disease.states]
+        states = [_row(state, branches[code]) for code, state in enumerate(disease.states.values())]
+        return cls(
+            np.array(states, _STATE),
+            branches,
+            disease.index(disease.susceptible),
+            disease.index(disease.entry),
+            disease.wanes,
+        )
+
+
+def _row(state: State, branches: NDArray[np.float64]) -> tuple[float, ...]:
+    location, spread = state.mean_days or 0.0, 0.0
+    if state.mean_days and state.sd_days:
+        variation = (state.sd_days / state.mean_days) ** 2
+        if state.duration == "gamma":
+            spread = 1 / variation
+        elif state.duration == "lognormal":
+            spread = math.sqrt(math.log1p(variation))
+            location = math.log(state.mean_days) - spread**2 / 2
+    (possible,) = branches.any(axis=0).nonzero()
+    return (
+        state.infectiousness,
+        location,
+        spread,
+        get_args(Distribution).index(state.duration),
+        possible[0] if len(possible) == 1 else -1,
+        not state.next,
+        state.symptomatic,
+        state.confined,
+        state.counts_as == "D",
+    )
+
+
+@inline
+def draw_days(course: Course, state: int, key: Key) -> float:
+    """Draw the time spent in `state`; it is infinite for a final state."""
+    row = course.states[state]
+    if row["final"]:
+        return math.inf
+    if row["distribution"] == _EXPONENTIAL:
+        return row["location"] * exponential(key)
+    if row["distribution"] == _GAMMA:
+        return row["location"] * gamma(key, row["spread"]) / row["spread"]
+    if row["distribution"] == _LOGNORMAL:
+        return math.exp(row["location"] + row["spread"] * normal(key))
+    return row["location"]
+
+
+@inline
+def draw_next(course: Course, state: int, age: int, fatality: float, key: Key) -> int:
+    """Draw the state after `state`.
+
+    The chance of death is scaled by `fatality`, and the other branches share what is left in
+    their own proportions. Where death is the only branch, it stays certain.
+    """
+    shares = course.branches[state, age]
+    death = 0.0
+    for target in range(len(shares)):
+        if course.states[target]["dead"]:
+            death += shares[target]
+    scaled_death = min(death * fatality, 1.0) if death < 1 - 1e-9 else 1.0
+    u = uniform(key)
+    dies = u < scaled_death
+    u = u / scaled_death * death if dies else (u - scaled_death) / (1 - scaled_death) * (1 - death)
+    chosen = state
+    for target in range(len(shares)):
+        if shares[target] > 0 and course.states[target]["dead"] == dies:
+            chosen = target
+            u -= shares[target]
+            if u < 0:
+                break
+    return chosen

@@ -1,0 +1,32 @@
+"""The two rules by which people in one room infect each other."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from ..core.settings import Settings
+
+
+class Transmission(Settings):
+    """How infection passes in a city. Give either `rate_per_minute` or `r0`.
+
+    Under `contact`, each minute that an infectious and a susceptible person share a room carries
+    the hazard `rate_per_minute`. Under `contamination`, what is shed stays in the room and decays;
+    each minute of shedding exposes everyone who is there later to a total hazard of
+    `rate_per_minute` divided by the room's floor area in square metres.
+    """
+
+    rule: Literal["contact", "contamination"] = "contact"
+    """Whether people infect each other directly, or through the place."""
+    rate_per_minute: Annotated[float, Field(ge=0, le=100)] | None = None
+    """The hazard for one pair in one minute; for contamination, in a room of one square metre."""
+    r0: Annotated[float, Field(ge=0, le=100)] | None = None
+    """The mean number that one random first case infects. Hayari finds the rate that gives it."""
+    decay_minutes: Annotated[float, Field(gt=0, le=43_200)] = 60
+    """The mean lifetime of contamination."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.rate_per_minute is None) == (self.r0 is None):
+            raise ValueError("give exactly one of rate_per_minute and r0")
+        return self

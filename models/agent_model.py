@@ -1,0 +1,63 @@
+"""What the models of individual people share: policies, branching and the matching ODE."""
+
+from collections.abc import Mapping
+from typing import Any, Self, TypeVar
+
+import pandas as pd
+
+from ..agents.people import People
+from ..disease.equations import solve_equations
+from ..policies.authority import Authority
+from ..policies.factors import Channel
+from ..policies.policy import Policy
+from .base import EpidemicModel
+from .loading import load_scenario
+from .scenario import AgentScenario
+
+AgentScenarioT = TypeVar("AgentScenarioT", bound=AgentScenario)
+
+
+class AgentModel(EpidemicModel[AgentScenarioT]):
+    """A model of individual people, on whom policies act.
+
+    Attributes:
+        people: Everyone's state, as read-only arrays.
+    """
+
+    @property
+    def r0(self) -> float:
+        """The mean number of people that one first case infects."""
+        raise NotImplementedError
+
+    def branch(self, policies: Mapping[str, Policy | Mapping[str, Any]]) -> Self:
+        """Return a copy that goes on from today under these policies in place of the present ones.
+
+        Beds, isolation and doses that were already granted run their course.
+        """
+        branch = self.copy()
+        scenario = load_scenario(
+            load_scenario(self.config, {"policies": None}), {"policies": policies}
+        )
+        branch.config = scenario  # type: ignore[assignment]
+        branch._authority.enact(branch.config.policies)
+        branch.counts = branch._authority.columns() | self.counts
+        branch._authority.check_watched(branch.counts)
+        return branch
+
+    def equations(self) -> pd.DataFrame:
+        """Return the daily curves of the matching ODE: same disease and R0, and no policy."""
+        config = self.config
+        return solve_equations(
+            config.disease, config.initial_people(), r0=self.r0, days=config.days
+        )
+
+    def _govern(self, people: People, channels: tuple[Channel, ...]) -> None:
+        """Put the scenario's policies in charge of `people`; `channels` are what they may scale."""
+        self.people = people
+        self._authority = Authority(people, channels, self.seed)
+        self._authority.enact(self.config.policies)
+
+    def _collect(self) -> None:
+        super()._collect()
+        if self.day == 0:
+            self._authority.check_watched(self.counts)

@@ -1,0 +1,155 @@
+"""What every Hayari model shares as a Mesa model: settings, days, collection and copying."""
+
+import copy
+from collections.abc import Mapping
+from typing import Any, ClassVar, Generic, Self, TypeVar
+
+import mesa
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ..core.errors import HayariError
+from ..disease.table import COMPARTMENTS
+from ..policies.costs import COSTS
+from .collector import DailyCollector
+from .loading import ScenarioSource, load_scenario
+from .scenario import Scenario
+
+ScenarioT = TypeVar("ScenarioT", bound=Scenario)
+Seeding = int | np.integer | np.random.Generator | np.random.SeedSequence | None
+
+
+class EpidemicModel(mesa.Model, Generic[ScenarioT]):
+    """A Mesa model whose step is one day.
+
+    A subclass builds its state in `_set_up`, simulates a day in `_simulate_day` and counts in
+    `_count`.
+
+    Attributes:
+        config: The resolved scenario.
+        seed: The seed of this run.
+        day: The number of days simulated.
+        counts: The latest row of the DataCollector.
+    """
+
+    scenario_type: ClassVar[type[Scenario]]
+    default_preset: ClassVar[str]
+
+    def __init__(
+        self,
+        config: ScenarioSource | None = None,
+        *,
+        rng: Seeding = None,
+        model_reporters: Mapping[str, Any] | None = None,
+        agent_reporters: Mapping[str, Any] | None = None,
+        **overrides: Any,
+    ) -> None:
+        """Build the model at day 0.
+
+        Args:
+            config: A preset's name, a scenario file, a dictionary shaped like one, or a scenario.
+            rng: The seed. Without it the scenario's is used, and without that a fresh one.
+            model_reporters: More reporters for the DataCollector, in Mesa's forms.
+            agent_reporters: Reporters to call on every agent, every day.
+            **overrides: Settings by dotted key. An unknown key is an error.
+        """
+        scenario = load_scenario(self.default_preset if config is None else config, overrides)
+        if not isinstance(scenario, self.scenario_type):
+            raise HayariError(
+                f"'{scenario.name}' is a {scenario.model} scenario, which "
+                f"{type(self).__name__} cannot run; use load_scenario(...).create_model()"
+            )
+        self.config: ScenarioT = scenario  # type: ignore[assignment]
+        self.seed = _as_seed(scenario.seed if rng is None else rng)
+        super().__init__(rng=self.seed)
+        self.day = 0
+        states = scenario.disease.states
+        self._compartment_of = [row.counts_as for row in states.values()]
+        self._state_columns = [
+            (f"state.{name}", code)
+            for code, (name, row) in enumerate(states.items())
+            if self._compartment_of.count(row.counts_as) > 1
+        ]
+        self.datacollector = DailyCollector(model_reporters, agent_reporters)
+        self.counts: dict[str, float] = {}
+        self._set_up()
+        self._collect()
+
+    def step(self) -> None:
+        """Simulate one day. After the last day it does nothing."""
+        if self.day < self.config.days:
+            self.day += 1
+            self._simulate_day()
+            self._collect()
+
+    def copy(self) -> Self:
+        """Return an independent model that continues exactly as this one will."""
+        return copy.deepcopy(self)
+
+    def summary(self) -> dict[str, float]:
+        """Return the run so far as the numbers of one row of `runs.csv`."""
+        columns = self.datacollector.model_vars
+        infected, new = columns["infected"], columns["new_infections"]
+        population = sum(self.counts[compartment] for compartment in COMPARTMENTS)
+        peak = max(infected)
+        summary = {
+            "total_infections": sum(new),
+            "attack_rate": sum(new) / population,
+            "peak_infected": peak,
+            "peak_day": infected.index(peak),
+            "duration_days": max((day for day, n in enumerate(infected) if n >= 0.5), default=0),
+            "deaths": self.counts["D"],
+        }
+        if "bed_days" in columns:
+            summary |= {cost: round(sum(columns[cost]), 2) for cost in COSTS}
+            summary["peak_beds"] = max(columns["bed_days"])
+        return summary
+
+    def breakdowns(self) -> dict[str, pd.DataFrame]:
+        """Return small tables about the run so far, beyond its daily counts, by name."""
+        return {}
+
+    def equations(self) -> pd.DataFrame:
+        """Return the daily curves of the matching ODE: same disease and R0, and no policy."""
+        raise NotImplementedError
+
+    def _set_up(self) -> None:
+        raise NotImplementedError
+
+    def _simulate_day(self) -> None:
+        raise NotImplementedError
+
+    def _count(self) -> dict[str, float]:
+        """Return today's row, which starts with `_standard_counts`."""
+        raise NotImplementedError
+
+    def _standard_counts(
+        self, by_state: NDArray[np.number], new_infections: float
+    ) -> dict[str, float]:
+        """Return the columns that all models share, from the people in each state."""
+        people = by_state.tolist()
+        counts: dict[str, float] = dict.fromkeys(COMPARTMENTS, 0)
+        for compartment, count in zip(self._compartment_of, people, strict=True):
+            counts[compartment] += count
+        counts["new_infections"] = new_infections
+        counts["infected"] = counts["E"] + counts["I"]
+        for column, code in self._state_columns:
+            counts[column] = people[code]
+        return counts
+
+    def _collect(self) -> None:
+        self.counts = self._count()
+        self.datacollector.collect(self)
+        self.running = self.day < self.config.days
+
+
+def _as_seed(rng: Seeding) -> int:
+    if isinstance(rng, int | np.integer):
+        if rng < 0:
+            raise HayariError(f"rng: a seed is a whole number of 0 or more, not {rng}")
+        return int(rng)
+    try:
+        return int(np.random.default_rng(rng).integers(2**48))
+    except TypeError:
+        raise HayariError(f"rng: a seed is a whole number of 0 or more, not {rng!r}") from None

@@ -1,0 +1,142 @@
+"""The ledger of what policies have asked for: today's factors, standing requests and costs."""
+
+import math
+from collections import defaultdict
+from collections.abc import Collection
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..agents.people import Care, People
+from ..core.errors import HayariError, unknown
+from ..spaces.activities import Where
+from .costs import COSTS
+from .factors import Channel, Contribution, Factors
+from .selection import NOBODY, Indices, as_mask
+
+
+class Measures:
+    """Collects a morning's factors and requests, and then settles them into one `Factors`.
+
+    A request stands for days, but on each of them it is only more factors: isolation is an
+    attendance of 0, a bed adds an infectiousness of 0, and a dose scales susceptibility. So an
+    engine needs to know of nothing but `Factors`.
+    """
+
+    def __init__(self, care: Care, channels: Collection[Channel]) -> None:
+        self.care = care
+        self.channels = channels
+        self.costs = dict.fromkeys(COSTS, 0.0)
+        self.confirmed: Indices = NOBODY
+        self._population = len(care.admitted)
+        self._none = Factors.of([], self._population)
+        self._contributions: list[Contribution] = []
+        self._isolations: list[tuple[Indices, int]] = []
+        self._admissions: list[tuple[Indices, float]] = []
+        self._doses: list[Indices] = []
+        self._confirmations: list[Indices] = []
+        self._protections: dict[int, list[tuple[Indices, float]]] = defaultdict(list)
+        self._last_isolation_day = 0
+        self._patients: Indices = NOBODY
+        self._fatality: NDArray[np.float32] | None = None
+        self._susceptibility: NDArray[np.float32] | None = None
+
+    def contribute(self, contribution: Contribution) -> None:
+        """Add one of today's factors."""
+        if contribution.channel not in self.channels:
+            what = "speed" if contribution.channel == "speed" else "attendance"
+            raise HayariError(f"this model has no {what} to scale")
+        self._contributions.append(contribution)
+
+    def isolate(self, people: Indices, last_day: int) -> None:
+        """Keep people at home up to `last_day`."""
+        if len(people):
+            self._isolations.append((people.copy(), last_day))
+
+    def admit(self, people: Indices, fatality: float) -> None:
+        """Give a bed to those of `people` who are infected."""
+        if not 0 <= fatality < math.inf:
+            raise ValueError(f"fatality is a factor of 0 or more, not {fatality}")
+        if len(people):
+            self._admissions.append((people.copy(), fatality))
+
+    def vaccinate(self, people: Indices, protection: float, from_day: int) -> None:
+        """Give each of `people` a dose."""
+        if not 0 <= protection <= 1:
+            raise ValueError(f"protection is a share from 0 to 1, not {protection}")
+        if len(people):
+            self._doses.append(people.copy())
+            self._protections[from_day].append((self._doses[-1], protection))
+            self.spend("doses", len(people))
+
+    def confirm(self, people: Indices) -> None:
+        """Pass cases on to tomorrow's policies."""
+        self._confirmations.append(people.copy())
+
+    def spend(self, cost: str, amount: float) -> None:
+        """Add to one of today's costs."""
+        if cost not in self.costs:
+            raise unknown("cost", cost, COSTS)
+        self.costs[cost] += float(amount)
+
+    def open_day(self, people: People) -> None:
+        """Start a day: clear the costs, and free the beds of those who recovered or died."""
+        self.costs = dict.fromkeys(COSTS, 0.0)
+        if len(self._patients):
+            staying = people.is_infected(self._patients)
+            self.care.admitted[self._patients[~staying]] = False
+            self._patients = self._patients[staying]
+
+    def settle(self, day: int, people: People) -> Factors:
+        """Grant the morning's requests, and return all that is in force today."""
+        self._settle_beds(people)
+        self._settle_isolation(day)
+        self._settle_doses(day)
+        confirmations, self._confirmations = self._confirmations, []
+        self.confirmed = np.unique(np.concatenate(confirmations)) if confirmations else NOBODY
+        self.confirmed.flags.writeable = False
+        contributions, self._contributions = self._contributions, []
+        return Factors.of(contributions, self._population) if contributions else self._none
+
+    def _settle_beds(self, people: People) -> None:
+        while self._admissions:
+            asked, fatality = self._admissions.pop(0)
+            new = np.unique(asked[people.is_infected(asked) & ~self.care.admitted[asked]])
+            if self._fatality is None:
+                self._fatality = np.ones(self._population, np.float32)
+            self._fatality[new] = fatality
+            self.care.admitted[new] = True
+            self._patients = np.concatenate([self._patients, new])
+        if self._fatality is not None and len(self._patients):
+            in_bed = as_mask(self._patients, self._population)
+            self._contributions += [
+                Contribution("attendance", in_bed, 0.0, Where.AWAY),
+                Contribution("infectiousness", in_bed, 0.0, Where.EVERYWHERE),
+                Contribution("fatality", in_bed, self._fatality, Where.EVERYWHERE),
+            ]
+            self.costs["bed_days"] += len(self._patients)
+
+    def _settle_isolation(self, day: int) -> None:
+        until = self.care.isolated_until
+        while self._isolations:
+            asked, last_day = self._isolations.pop()
+            until[asked] = np.maximum(until[asked], last_day)
+            self._last_isolation_day = max(self._last_isolation_day, last_day)
+        if day <= self._last_isolation_day:
+            isolated = until >= day
+            isolated[self._patients] = False
+            self._contributions.append(Contribution("attendance", isolated, 0.0, Where.AWAY))
+            self.costs["isolation_days"] += int(np.count_nonzero(isolated))
+
+    def _settle_doses(self, day: int) -> None:
+        while self._doses:
+            self.care.vaccinated[self._doses.pop()] = True
+        for from_day in sorted(due for due in self._protections if due <= day):
+            for vaccinated, protection in self._protections.pop(from_day):
+                if self._susceptibility is None:
+                    self._susceptibility = np.ones(self._population, np.float32)
+                self._susceptibility[vaccinated] *= 1 - protection
+        if self._susceptibility is not None:
+            self._contributions.append(
+                Contribution("susceptibility", None, self._susceptibility, Where.EVERYWHERE)
+            )
