@@ -20,8 +20,10 @@ Files = Annotated[
 ]
 
 
-def _option(metavar: str, help_text: str) -> Any:
-    return typer.Option(metavar=metavar, help=help_text, rich_help_panel="Reading the files")
+def _option(metavar: str, help_text: str, *names: str) -> Any:
+    return typer.Option(
+        *names, metavar=metavar, help=help_text, rich_help_panel="Reading the files"
+    )
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,27 @@ class Reader:
     where: Annotated[
         list[str] | None, _option("COLUMN=VALUE", "Keep only these rows. Repeatable.")
     ] = None
+    date_column: Annotated[str | None, _option("NAME", "The column of dates or weeks.")] = None
+    date_order: Annotated[str | None, _option("dmy|mdy|ymd", "How to read 01/02/2020.")] = None
+    week_system: Annotated[
+        str | None, _option("iso|mmwr", "Numbered weeks start on Monday or on Sunday.")
+    ] = None
+    dated_by: Annotated[
+        str | None, _option("start|end", "Which day of its week a weekly date is.")
+    ] = None
+    year: Annotated[
+        str | None, _option("2019|2018/19", "The year or season, if the file gives none.")
+    ] = None
+    repeated: Annotated[
+        str | None, _option("sum|first|last", "What to take when a date has several values.")
+    ] = None
+    cumulative: Annotated[
+        bool, _option("", "The file holds running totals: take their rises.", "--cumulative")
+    ] = False
+    decimal: Annotated[str | None, _option("point|comma", "The decimal mark.")] = None
+    dash: Annotated[str | None, _option("zero|missing", "What a dash means.")] = None
+    encoding: Annotated[str | None, _option("NAME", "The text's encoding, such as cp932.")] = None
+    sheet: Annotated[str | None, _option("NAME", "The sheet of a workbook.")] = None
 
     def read(self, files: Path | list[Path]) -> "pd.Series":
         """Read the series, and say on standard error what was understood."""

@@ -3,20 +3,23 @@
 import csv
 import io
 import re
+import sys
 import unicodedata
 from collections import Counter
+from collections.abc import Iterable
 from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
 from ..core.errors import HayariError
-from ..core.limits import MAX_TABLE_BYTES, read_limited
+from ..core.limits import MAX_TABLE_BYTES, read_limited, require_memory
 from .decoding import decode
 from .formulas import restored
 from .workbooks import is_workbook, read_sheet
 
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+_MOST_LISTED = 50
 _SAMPLE_ROWS = 200
 _SAMPLE_CHARACTERS = 2**20
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060]")
@@ -91,6 +94,9 @@ def read_grid(path: Path, *, encoding: str | None = None, sheet: str | None = No
         if re.match(r'\s*(<(!doctype|html|\?xml|table)|%PDF|\{\s*"|\[\s*[{\[])', text, re.I):
             raise HayariError(f"{path}: is a web page, PDF, XML or JSON. Give a CSV or xlsx file")
         delimiter = _delimiter(text[:_SAMPLE_CHARACTERS])
+        lines = max(text.count("\n"), text.count("\r"))
+        needed_bytes = 6 * len(text) + 40 * text.count(delimiter) + 600 * lines
+        require_memory(needed_bytes, f"{path}: reading it")
         rows = _split(_INVISIBLE.sub("", text), delimiter, path)
         form = f"{encoding} text separated by {_DELIMITERS[delimiter]}"
         grid = Grid(str(path), rows, delimiter, form, doubtful)
@@ -102,6 +108,13 @@ def read_grid(path: Path, *, encoding: str | None = None, sheet: str | None = No
 def folded(name: str) -> str:
     """Return a name without its case, width, accents, spacing and punctuation, for matching."""
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", name).casefold())
+
+
+def listed(names: Iterable[str]) -> str:
+    """Return names in quotes for a message, cut short if they are many or long."""
+    quoted = [f"'{name[:60]}'" for name in names]
+    more = f" and {len(quoted) - _MOST_LISTED} more" if len(quoted) > _MOST_LISTED else ""
+    return ", ".join(quoted[:_MOST_LISTED]) + more
 
 
 def is_total(label: str) -> bool:
@@ -142,7 +155,7 @@ def _split(text: str, delimiter: str, path: Path) -> list[Row]:
                 lines = lines or text.replace("\r\n", "\n").replace("\r", "\n").split("\n")
                 record = lines[line - 1 : reader.line_num]
                 list(csv.reader(record, delimiter=delimiter, skipinitialspace=True, strict=True))
-            cells = list(map(str.strip, cells))
+            cells = list(map(sys.intern, map(str.strip, cells)))  # most cells are repeats
             if any(cells):
                 rows.append(Row(line, list(map(restored, cells)) if marked else cells))
             line = reader.line_num + 1

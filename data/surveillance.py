@@ -1,11 +1,25 @@
-"""Surveillance files as one regular series."""
+"""Surveillance files, as agencies publish them and people save them, as one regular series."""
 
 import os
+import re
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 
 import pandas as pd
 
+from ..core.calendar import WeekSystem
+from ..core.errors import HayariError
+from ..core.settings import validate
+from .grids import listed
+from .numbers import DecimalMark
+from .reader.excerpts import Excerpt, read_excerpts
+from .reader.japan import in_english
+from .reader.options import Dash, DatedBy, DateOrder, Options, Repeated
+from .reader.timeline import regular_series
+
 Files = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
+
+_TABLE_SUFFIXES = {".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods"}
 
 
 def read_surveillance(
@@ -13,17 +27,117 @@ def read_surveillance(
     *,
     column: str | None = None,
     region: str | None = None,
-    where: Mapping[str, str] | None = None,
+    where: Mapping[str, object] | None = None,
+    date_column: str | None = None,
+    date_order: DateOrder | None = None,
+    week_system: WeekSystem | None = None,
+    dated_by: DatedBy | None = None,
+    year: int | str | None = None,
+    repeated: Repeated | None = None,
+    cumulative: bool = False,
+    decimal: DecimalMark | None = None,
+    dash: Dash | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
 ) -> pd.Series:
-    """Read tidy CSV files, whose first column is an ISO date, as one regular series."""
-    paths = [files] if isinstance(files, str | os.PathLike) else files
-    frame = pd.concat(pd.read_csv(path, index_col=0, parse_dates=True) for path in paths)
-    for name, wanted in (where or {}).items():
-        frame = frame[frame[name].astype(str) == wanted]
-    if region is not None and region not in frame:
-        frame = frame[(frame == region).any(axis="columns")]
-    series = frame[column or (region if region in frame else frame.columns[-1])].sort_index()
-    period_days = series.index.to_series().diff().min().days
-    series = series.rename_axis("date").asfreq(f"{period_days}D").astype(float)
-    series.attrs.update(period_days=period_days, location=region, understood=[])
+    """Read one daily or weekly series. An option is needed only where a file is ambiguous.
+
+    Args:
+        files: A CSV, TSV or xlsx file, a folder of them, or several of either.
+        column: The column of values. For IDWR files the default is influenza per sentinel.
+        region: The region, in a header or in the rows. Prefectures may be in either language.
+        where: Keep only the rows that have these values in these columns.
+        date_column: The column of dates or weeks, if there are several.
+        date_order: How to read a date such as 01/02/2020.
+        week_system: Whether numbered weeks are ISO (from Monday) or MMWR (from Sunday).
+        dated_by: Whether a weekly date is the start or the end of its week.
+        year: The year, or a season such as "2018/19", for a file that gives none.
+        repeated: What to take when a date has several values.
+        cumulative: The file holds running totals; return their rises.
+        decimal: The decimal mark.
+        dash: What a dash means. The default is zero in IDWR files and missing elsewhere.
+        encoding: The text's encoding.
+        sheet: The sheet of a workbook.
+
+    Returns:
+        Floats, NaN where missing, on a gapless index `date` of each period's first day. `attrs`
+        holds `period_days` (1 or 7), `location` (or None) and `understood`, a list of sentences.
+
+    Raises:
+        HayariError: If a file is wrong or ambiguous. It names the option that settles the matter.
+    """
+    given = {
+        "column": column,
+        "region": region,
+        "where": {name: str(value) for name, value in (where or {}).items()},
+        "date_column": date_column,
+        "date_order": date_order,
+        "week_system": week_system,
+        "dated_by": dated_by,
+        "year": None if year is None else str(year),
+        "repeated": repeated,
+        "cumulative": cumulative,
+        "decimal": decimal,
+        "dash": dash,
+        "encoding": encoding,
+        "sheet": sheet,
+    }
+    options = validate(Options, given)
+    paths = _paths(files)
+    excerpts = [
+        excerpt
+        for path in paths
+        for excerpt in read_excerpts(path, options, one_of_many=len(paths) > 1)
+    ]
+    location = _location(excerpts, options)
+    series, period_days, notes = regular_series(excerpts, options)
+    forms = " and ".join(dict.fromkeys(excerpt.table.grid.form for excerpt in excerpts))
+    understood = [f"Read {paths[0] if len(paths) == 1 else f'{len(paths)} files'} as {forms}."]
+    understood += dict.fromkeys(note for excerpt in excerpts for note in excerpt.notes)
+    if len({in_english(excerpt.name) for excerpt in excerpts}) > 1:
+        understood.append("The files name their values differently: check that they are alike.")
+    series.attrs.update(period_days=period_days, location=location, understood=understood + notes)
     return series
+
+
+def _paths(files: Files) -> list[Path]:
+    """Return each file once, with a folder's tables in the order of their names."""
+    paths: dict[str, Path] = {}
+    for given in map(Path, [files] if isinstance(files, str | os.PathLike) else files):
+        for path in _tables_in(given) if _is_folder(given) else [given]:
+            paths.setdefault(os.path.realpath(path), path)
+    if not paths:
+        raise HayariError("no surveillance file was given")
+    return list(paths.values())
+
+
+def _is_folder(path: Path) -> bool:
+    try:
+        return path.is_dir()
+    except OSError:  # reading it as a file will name the cause
+        return False
+
+
+def _tables_in(folder: Path) -> list[Path]:
+    try:
+        # Dot files and Excel's "~$" lock files lie beside the tables without being any.
+        files = [path for path in folder.iterdir() if not path.name.startswith((".", "~$"))]
+    except OSError as error:
+        raise HayariError(f"{folder}: cannot be read: {error.strerror}") from None
+    tables = [path for path in files if path.suffix.lower() in _TABLE_SUFFIXES]
+    tables = tables or [path for path in files if path.suffix.lower() == ".txt"]
+    if not tables:
+        raise HayariError(f"{folder}: holds no CSV, TSV or xlsx file")
+    return sorted(tables, key=lambda path: re.sub(r"\d+", lambda n: n[0].zfill(12), path.name))
+
+
+def _location(excerpts: list[Excerpt], options: Options) -> str | None:
+    locations = list(dict.fromkeys(filter(None, (excerpt.location for excerpt in excerpts))))
+    if len(locations) > 1 and options.region is None:
+        if options.repeated != "sum":
+            raise HayariError(
+                f"the files are of several regions: {listed(locations)}. "
+                "Give one region's files, or add them up with --repeated sum"
+            )
+        return None
+    return locations[0] if locations else None

@@ -1,0 +1,1 @@
+"""The steps by which `read_surveillance` makes sense of a file."""

@@ -1,0 +1,78 @@
+"""What one file contributes to the series."""
+
+import datetime as dt
+from pathlib import Path
+from typing import NamedTuple
+
+from ..grids import Row, listed, read_grid
+from ..numbers import is_missing
+from .axes import Axes, find_axes
+from .choices import choose, choose_sections, is_sentinel_report, region_columns
+from .dating import date_cells
+from .layout import Table, find_tables
+from .options import Options
+from .values import Cell, read_values
+
+
+class Excerpt(NamedTuple):
+    """The observations taken from one table, in the table's order."""
+
+    table: Table
+    axes: Axes
+    cells: list[Cell]
+    days: list[dt.date]
+    values: list[float]
+    weekly: bool
+    name: str
+    location: str | None
+    notes: list[str]
+
+
+def read_excerpts(path: Path, options: Options, *, one_of_many: bool) -> list[Excerpt]:
+    """Read the chosen observations from each table of a file."""
+    grid = read_grid(path, encoding=options.encoding, sheet=options.sheet)
+    every_table = find_tables(grid)
+    tables, options = choose_sections(every_table, options)
+    excerpts = [_excerpt(table, options, one_of_many=one_of_many) for table in tables]
+    if len(every_table) > 1:
+        taken = listed(table.section for table in tables)
+        excerpts[0].notes.append(f"Of the file's sections, took {taken} (--where section=NAME).")
+    if grid.doubtful_encoding:
+        excerpts[0].notes.append("The encoding is a guess; if names look wrong, give --encoding.")
+    return excerpts
+
+
+def _excerpt(table: Table, options: Options, *, one_of_many: bool) -> Excerpt:
+    axes = find_axes(table, options)
+    for row in table.rows:
+        if len(row.cells) > len(table.labels) and not _is_prose(row):
+            table.grid.refuse_overflow(row, len(table.labels))
+    choice = choose(table, axes, options)
+    cells, days, weekly, time_notes = date_cells(
+        table, axes, choice, options, one_of_many=one_of_many
+    )
+    if options.repeated != "sum" and choice.location is None:
+        _refuse_mixed_regions(table, axes, cells)
+    dash = options.dash or ("zero" if is_sentinel_report(table) else "missing")
+    values, value_notes = read_values(table, cells, options, dash_is_zero=dash == "zero")
+    name = choice.measure.name
+    source = "the table's body" if axes.across and name == "value" else f"'{name}'"
+    place = f", for {choice.location}" if choice.location else ""
+    notes = [f"Values are from {source}{place}.", *time_notes, *value_notes]
+    return Excerpt(table, axes, cells, days, values, weekly, name, choice.location, notes)
+
+
+def _is_prose(row: Row) -> bool:
+    """A footnote's commas may split it into more cells than the table has columns."""
+    return row.is_note or row.filled[0].count(" ") >= 3
+
+
+def _refuse_mixed_regions(table: Table, axes: Axes, cells: list[Cell]) -> None:
+    for column in region_columns(table, axes):
+        names = dict.fromkeys(cell.row.cell(column) for cell in cells if not is_missing(cell.text))
+        if len(names) > 1:
+            raise table.grid.error(
+                f"has several regions: {listed(names)}. "
+                "Choose one with --region NAME, or add them up with --repeated sum",
+                column=table.name(column),
+            )

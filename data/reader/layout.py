@@ -1,0 +1,202 @@
+"""Finding the tables in a grid: where titles end, which rows are headers, and which are data."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import groupby, islice, pairwise
+
+from ..grids import Grid, Row, folded
+from ..numbers import is_missing, is_number
+from .stamps import mentions_time, parse_stamp, role_named
+
+_MOST_LEADING_ROWS = 300
+_MOST_HEADER_ROWS = 3
+_SAMPLE_CELLS = 60
+
+
+@dataclass(frozen=True)
+class Table:
+    """One header and the rows under it. A file may stack several, as sections."""
+
+    grid: Grid
+    title: list[Row]
+    """The rows between the previous table and this header."""
+    labels: list[tuple[str, ...]]
+    """For each column, its cell in each header row, with merged cells spread out."""
+    rows: list[Row]
+
+    @property
+    def section(self) -> str:
+        """The line above the header, which tells stacked tables apart."""
+        return " ".join(self.title[-1].filled) if self.title else ""
+
+    @property
+    def heading(self) -> str:
+        """All the text above the data, in lower case."""
+        titles = (cell for row in self.title for cell in row.filled)
+        return "\n".join([*titles, *map(self.name, range(len(self.labels)))]).casefold()
+
+    def name(self, column: int) -> str:
+        """Return a column's name as messages give it."""
+        return " ".join(" ".join(self.labels[column]).split()) or f"column {column + 1}"
+
+    def sample(self, column: int) -> list[str]:
+        """Return a column's first cells that hold something."""
+        cells = filter(None, (row.cell(column) for row in self.rows))
+        return list(islice((cell for cell in cells if not is_missing(cell)), _SAMPLE_CELLS))
+
+
+def find_tables(grid: Grid) -> list[Table]:
+    """Split a grid into its tables, leaving out comments and footnotes."""
+    runs = list(_runs(grid.rows))
+    leading = [run for run in runs if run[1][0].line <= grid.rows[:_MOST_LEADING_ROWS][-1].line]
+    if not leading:
+        raise grid.error("has no rows of numbers under a header")
+    first = runs.index(max(leading, key=lambda run: _promise(*run)))
+    preamble = [row for text, data in runs[:first] for row in text + data]
+    title, header = _split_header(runs[first][0], runs[first][1])
+    tables = [_table(grid, preamble + title, header, runs[first][1])]
+    for text, data in runs[first + 1 :]:
+        title, new_header = _split_header(text, data)
+        repeats = bool(header and new_header) and new_header[-1].filled == header[-1].filled
+        if repeats and not title:  # a page break
+            tables[-1].rows.extend(data)
+        elif repeats or (new_header and _names_time(new_header[-1])):
+            tables.append(_table(grid, title, new_header, data))
+        else:
+            tables[-1].rows.extend([row for row in text if not row.is_note] + data)
+    for table in tables:
+        _fill_merged_cells(table)
+    return tables
+
+
+def _runs(rows: list[Row]) -> Iterator[tuple[list[Row], list[Row]]]:
+    """Yield each run of data rows, after the rows of text that come before it."""
+    is_data: list[bool] = []
+    named = False  # whether a row of plain names is in force, so that 1, 2, 3 is data
+    for row, below in zip(rows, [*rows[1:], None], strict=True):
+        after_data = bool(is_data) and is_data[-1]
+        is_data.append(_holds_data(row) and not _is_header(row, below, named, after_data))
+        if not is_data[-1]:
+            named = below is not None and len(row.filled) >= max(len(below.filled) - 1, 2)
+            named = named and len(set(row.filled)) == len(row.filled)
+    text: list[Row] = []
+    for data, group in groupby(zip(is_data, rows, strict=True), key=lambda pair: pair[0]):
+        if data:
+            yield text, [row for _, row in group]
+        else:
+            text = [row for _, row in group]
+
+
+def _holds_data(row: Row) -> bool:
+    filled = row.filled
+    if row.is_note and (len(filled) < 3 or row.cells[0].startswith("# ")):
+        return False
+    if len(filled) == 1:  # a date whose value is blank; a title seldom is a bare date
+        stamp = parse_stamp(filled[0])
+        return stamp is not None and stamp.is_complete
+    return any(is_number(cell) or parse_stamp(cell) for cell in filled) or any(
+        map(is_missing, filled[1:]) if all(map(is_missing, filled[-2:])) else ()
+    )
+
+
+def _is_header(row: Row, below: Row | None, named: bool, after_data: bool) -> bool:
+    """Whether a row that holds numbers or times is a header or a title nonetheless."""
+    if below is None or (after_data and row.cells[0] and is_number(row.cells[-1]) and named):
+        return False
+    if len(row.filled) == 1:
+        return not after_data and not _holds_data(below)
+    stamped = [i for i, cell in enumerate(row.cells) if not is_number(cell) and parse_stamp(cell)]
+    numbers = [cell for cell in row.filled if is_number(cell)]
+    if stamped and not numbers:  # times across have no times under them
+        over_values = not any(parse_stamp(below.cell(i)) for i in stamped)
+        return over_values and not (after_data and len(stamped) == 1 and stamped[0] == 0)
+    if stamped or after_data or is_number(row.cells[0]):
+        return False
+    if role_named(row.cells[0]) or folded(row.cells[0]) in ("date", "日付"):
+        return True
+    return not named and _counts_time(numbers)
+
+
+def _counts_time(numbers: list[str]) -> bool:
+    """Whether numbers step as days, weeks or years do, turning over at New Year."""
+    if len(numbers) < 2 or not all(re.fullmatch(r"\d{1,8}", number) for number in numbers):
+        return False
+    steps = [abs(int(after) - int(before)) for before, after in pairwise(numbers)]
+    return sum(step in (1, 7) for step in steps) >= len(steps) / 2
+
+
+def _names_time(row: Row) -> bool:
+    return any(mentions_time(cell) or parse_stamp(cell) for cell in row.filled if len(cell) < 40)
+
+
+def _promise(text: list[Row], data: list[Row]) -> tuple[bool, int, int]:
+    """Rank a run as the start of the table, against lines such as `Population,1400`."""
+    _, header = _split_header(text, data)
+    timed = any(map(_names_time, header)) or (len(data) > 2 and _names_time(data[-1]))
+    width = len(header[-1].filled) if header else len(data[0].filled)
+    return timed and width > 1, width, len(data)
+
+
+def _split_header(text: list[Row], data: list[Row]) -> tuple[list[Row], list[Row]]:
+    """Split the rows above the data into the title and the header, which may be absent."""
+    width = max(_extent(row) for row in data[:_SAMPLE_CELLS])
+    wide = [row for row in text if _extent(row) >= max(2, width / 2)]
+    plain_rows = [row for row in wide if not row.is_note]
+    commented = [row for row in wide if _extent(row) >= width and _names_time(row)]
+    if not plain_rows and not commented:
+        return text, []
+    top = bottom = text.index((plain_rows or commented)[-1])
+    while top > 0 and bottom - top + 1 < _MOST_HEADER_ROWS:
+        if not _belongs_above(text[top - 1], text[top : bottom + 1]):
+            break
+        top -= 1
+    return text[:top], text[top : bottom + 1]
+
+
+def _belongs_above(row: Row, header: list[Row]) -> bool:
+    """Whether a row is one more level of the header, and not a title."""
+    if row.is_note or row.line + 1 < header[0].line or not any(row.cells[1:]):
+        return False
+    labels = _labels(header, max(map(_extent, header)))
+    incomplete = len(set(labels)) < len(labels) or not all(map(any, labels[1:]))
+    if incomplete or (not row.cells[0] and len(labels) > 2):
+        return True
+    if role_named(row.cells[0]) in ("year", "season"):
+        return _counts_time(header[-1].filled[1:])
+    if parse_stamp(row.cells[0]) or any(map(_names_time, header)):
+        return False
+    return _names_time(row) and (_extent(row) >= len(labels) or not any(labels[0]))
+
+
+def _extent(row: Row) -> int:
+    return max(column for column, cell in enumerate(row.cells) if cell) + 1
+
+
+def _labels(header: list[Row], width: int) -> list[tuple[str, ...]]:
+    levels = [[row.cell(column) for column in range(width)] for row in header]
+    for upper, lower in reversed(list(pairwise(levels))):
+        for column in range(1, width):
+            if not upper[column] and lower[column] and lower[column - 1]:
+                upper[column] = upper[column - 1]
+    return [tuple(level[column] for level in levels) for column in range(width)]
+
+
+def _table(grid: Grid, title: list[Row], header: list[Row], data: list[Row]) -> Table:
+    width = max(len(row.cells) for row in header or data[:1])
+    return Table(grid, title, _labels(header, width), list(data))
+
+
+def _fill_merged_cells(table: Table) -> None:
+    """Spread a label down the blanks under it, in the leading columns that were merged cells."""
+    for column in range(min(len(table.labels) - 1, _SAMPLE_CELLS)):
+        cells = [row.cell(column) for row in table.rows]
+        if all(cells) or not cells[0]:
+            continue
+        is_year = any(role_named(part) in ("year", "season") for part in table.labels[column])
+        leads = column == 0 or not any(map(is_number, table.rows[0].cells[:column]))
+        spaced = not any(above and below for above, below in pairwise(cells))
+        if is_year or (leads and spaced and not is_number(cells[0])):
+            for above, row in pairwise(table.rows):
+                if column < len(row.cells) and not row.cells[column]:
+                    row.cells[column] = above.cell(column)

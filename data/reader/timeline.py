@@ -1,0 +1,90 @@
+"""Laying the files' observations on one regular run of days or weeks."""
+
+import datetime as dt
+import re
+from collections import Counter
+from itertools import pairwise
+from statistics import median_low
+
+import numpy as np
+import pandas as pd
+
+from ...core.errors import HayariError
+from ...core.limits import MAX_DAYS
+from .excerpts import Excerpt
+from .options import Options
+from .repeats import Observation, by_day, one_value
+
+_CUMULATIVE = re.compile(r"cumul|kumul|^cum|累積|累計", re.IGNORECASE)
+_FEWEST_TO_LOOK_CUMULATIVE = 10
+
+
+def regular_series(excerpts: list[Excerpt], options: Options) -> tuple[pd.Series, int, list[str]]:
+    """Return the series with NaN in its gaps, its period in days, and sentences about it."""
+    observations = by_day(excerpts)
+    values = [one_value(day, found, options.repeated) for day, found in observations.items()]
+    period_days = _period_days(excerpts, observations)
+    days = list(observations)
+    index = pd.date_range(str(days[0]), str(days[-1]), freq=f"{period_days}D", name="date")
+    filled = np.full(len(index), np.nan)
+    filled[[(day - days[0]).days // period_days for day in days]] = values
+    series = pd.Series(filled, index, name=excerpts[0].name)
+    notes = []
+    if options.repeated and (repeats := sum(len(found) > 1 for found in observations.values())):
+        notes.append(f"Took the {options.repeated} value on each of {repeats} repeated dates.")
+    if options.cumulative:
+        series = series.diff()
+        notes.append("Each value is the rise in the running total, so the first is missing.")
+    elif _looks_cumulative(series):
+        notes.append("The values look like a running total. If they are, give --cumulative.")
+    return series, period_days, notes + _cautions(series, days, period_days)
+
+
+def _period_days(excerpts: list[Excerpt], observations: dict[dt.date, list[Observation]]) -> int:
+    days = list(observations)
+    if (days[-1] - days[0]).days > MAX_DAYS:
+        raise HayariError(
+            f"the dates span more than the limit of {MAX_DAYS:,} days: from {days[0]} "
+            f"({observations[days[0]][0].place}) to {days[-1]} ({observations[days[-1]][0].place})"
+        )
+    steps = [(after - before).days for before, after in pairwise(days)]
+    usual_step = median_low(steps) if steps else 1
+    if len(steps) > 1 and min(steps) > 7:
+        raise HayariError(
+            f"{observations[days[1]][0].place}: the dates are about {usual_step} days apart, "
+            "and only days and weeks are read"
+        )
+    if usual_step < 6 and not any(excerpt.weekly for excerpt in excerpts):
+        return 1
+    weekday, _ = Counter(day.weekday() for day in days).most_common(1)[0]
+    for day in days:
+        if day.weekday() != weekday:
+            usual = next(day for day in days if day.weekday() == weekday)
+            raise HayariError(
+                f"{observations[day][0].place}: {day} is a {day:%A}, but the series is weekly and "
+                f"its other dates are {usual:%A}s. Correct the date; or, if files differ, "
+                "do not mix days with weeks, and settle --week-system and --dated-by"
+            )
+    return 7
+
+
+def _looks_cumulative(series: pd.Series) -> bool:
+    rises = series.dropna().diff().dropna()
+    never_falls = (rises > 0).sum() >= _FEWEST_TO_LOOK_CUMULATIVE and (rises < 0).mean() < 0.02
+    return bool(never_falls or _CUMULATIVE.search(str(series.name)))
+
+
+def _cautions(series: pd.Series, days: list[dt.date], period_days: int) -> list[str]:
+    notes = []
+    if len(negative := series[series < 0]):
+        notes.append(f"Negative values, kept: {len(negative)}, from {negative.index[0]:%Y-%m-%d}.")
+    gaps = [(before, after) for before, after in pairwise(days) if (after - before).days > 366]
+    notes += [
+        f"Nothing lies between {before} and {after}: check both." for before, after in gaps[:3]
+    ]
+    week_apart = [before for before, after in pairwise(days) if (after - before).days == 7]
+    if period_days == 1 and len(week_apart) > 3:
+        notes.append(f"From {week_apart[0]}, some dates are a week apart and may hold weekly sums.")
+    unit = ("day" if period_days == 1 else "week") + "s" * (len(series) > 1)
+    span = f"{len(series)} {unit} from {days[0]} to {days[-1]}"
+    return [*notes, f"{span}, {series.isna().sum()} missing."]
