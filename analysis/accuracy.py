@@ -25,9 +25,9 @@ class PredictionErrors(NamedTuple):
 def prediction_errors(predicted: ArrayLike, observed: ArrayLike) -> PredictionErrors:
     """Compare two curves where both have a value: two series by label, others by position."""
     if isinstance(predicted, pd.Series) and isinstance(observed, pd.Series):
-        predicted, observed = predicted.align(observed, join="inner")
-        if observed.empty:
+        if predicted.index.intersection(observed.index).empty:
             raise HayariError("the predicted and the observed series share no period")
+        predicted, observed = predicted.align(observed, join="inner")
     ours, theirs = np.asarray(predicted, dtype=float), np.asarray(observed, dtype=float)
     if ours.shape != theirs.shape:
         raise HayariError(f"the predictions have shape {ours.shape}, observations {theirs.shape}")

@@ -17,10 +17,13 @@ _BYTE_ORDER_MARKS = {
 _JAPANESE = ("cp932", "euc-jp")
 _WESTERN = ("cp1252", "mac-roman", "cp850")
 _SAMPLE_BYTES = 2**16
-_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_ONLY_JAPANESE = re.compile("[ぁ-ヺ]{2}|[週県町]|東京|日付|報告")
+_LONE_IN_LATIN = re.compile(r"[A-Za-z][^\x00-\x7f](?![^\x00-\x7f])|\b[^\x00-\x7f][a-z]")
 _WESTERN_LETTERS = "àáâãäåæçèéêëìíîïñòóôõöøùúûüßœ"
 _WESTERN_WORD_PARTS = re.compile(
-    rf"[{_WESTERN_LETTERS}’–\xa0]|(?<![a-z])[{_WESTERN_LETTERS.upper()}]"
+    rf"[{_WESTERN_LETTERS}’–\xa0]"
+    rf"|(?<![A-Za-z])[{_WESTERN_LETTERS.upper()}]|(?<=[A-Z])[{_WESTERN_LETTERS.upper()}](?![a-z])"
     r"|(?<![A-Za-z])[‘“«°©§±µ€£—…†‡•·×]|[”»°ºª²³®—…†‡](?![A-Za-z])"
 )
 
@@ -43,12 +46,14 @@ def decode(content: bytes, source: str, encoding: str | None = None) -> Text:
         text = content.decode(encoding)
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
-        raise HayariError(f"{source}, line {line}: is not valid {encoding} text") from None
+        cause = f"the byte {content[error.start]:#x} is not valid in {encoding} text"
+        raise _not_text(f"{source}, line {line}", cause) from None
     except (LookupError, ValueError):
         raise unknown("encoding", encoding, ["utf-8", "utf-16", *_JAPANESE, *_WESTERN]) from None
     text = text.replace("\ufeff", "").rstrip("\x00\x1a")  # marks of joined files; padding
-    if _CONTROL.search(text):
-        raise _not_text(source)
+    if control := _CONTROL.search(text):
+        line = text.count("\n", 0, control.start()) + 1
+        raise _not_text(f"{source}, line {line}", f"holds the control character {control[0]!r}")
     return Text(text, encoding, doubtful)
 
 
@@ -64,13 +69,17 @@ def _declared(content: bytes) -> str | None:
 
 def _plausible(content: bytes) -> str | None:
     """Try the encodings that our users have, which a statistical guess confuses on short files."""
-    with suppress(UnicodeDecodeError):
-        content.decode("utf-8")
+    as_utf8 = content.decode("utf-8", "replace")
+    broken = as_utf8.count("\ufffd") - content.count("\ufffd".encode())
+    foreign = len(as_utf8) - len(as_utf8.encode("ascii", "ignore"))
+    if broken <= foreign / 5:  # a few stray bytes are a fault to point at, not another encoding
         return "utf-8"
     lines = b"\n".join(line for line in content.splitlines() if not line.isascii())
     for encoding in _JAPANESE + _WESTERN:
         with suppress(UnicodeDecodeError):
             text = lines.decode(encoding)[:_SAMPLE_BYTES]
+            if encoding == "euc-jp" and not _ONLY_JAPANESE.search(text):
+                continue  # Chinese and Korean text decodes to everyday kanji too
             if _reads_as_japanese(text) if encoding in _JAPANESE else _reads_as_western(text):
                 return encoding
     return None
@@ -78,14 +87,11 @@ def _plausible(content: bytes) -> str | None:
 
 def _reads_as_japanese(text: str) -> bool:
     """Other text decodes to rare kanji, half-width kana, or lone kanji inside Latin words."""
-    foreign = re.findall(r"[^\x00-\x7f]", text)
+    foreign = re.findall(r"[^\x00-\x7fｦ-ﾟ]", text)
     # Signs, kana and the everyday kanji come first in Shift JIS.
     everyday = sum(b"\x81" <= letter.encode("cp932", "ignore") < b"\x99" for letter in foreign)
-    inside_words = len(
-        re.findall(r"[A-Za-z][^\x00-\x7f](?![^\x00-\x7f])|\b[^\x00-\x7f][a-z]", text)
-    )
-    kana_words = sum(map(len, re.findall(r"(?<![^\x00-\x7f])[ｦ-ﾟ]{3,}(?![^\x00-\x7f])", text)))
-    return everyday + kana_words - inside_words >= 0.7 * len(foreign)
+    inside_words = len(_LONE_IN_LATIN.findall(text))
+    return everyday - inside_words > 0.7 * len(foreign)
 
 
 def _reads_as_western(text: str) -> bool:
@@ -98,9 +104,9 @@ def _guessed(content: bytes, source: str) -> str:
     from charset_normalizer import from_bytes  # slow to import, and seldom needed
 
     if (match := from_bytes(content).best()) is None:
-        raise _not_text(source)
+        raise _not_text(source, "is not text in a known encoding")
     return match.encoding
 
 
-def _not_text(source: str) -> HayariError:
-    return HayariError(f"{source}: is not text or a workbook. Save the table as CSV or xlsx")
+def _not_text(place: str, cause: str) -> HayariError:
+    return HayariError(f"{place}: {cause}. Save the table again as UTF-8 CSV or as xlsx")

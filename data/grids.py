@@ -16,6 +16,7 @@ from ..core.errors import HayariError
 from ..core.limits import MAX_TABLE_BYTES, read_limited, require_memory
 from .decoding import decode
 from .formulas import restored
+from .uploads import Upload
 from .workbooks import is_workbook, read_sheet
 
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
@@ -53,6 +54,13 @@ class Row(NamedTuple):
         """Whether the row opens as a comment or a footnote does."""
         return bool(_NOTE.match(next(filter(None, self.cells))))
 
+    @property
+    def is_prose(self) -> bool:
+        """Whether the row opens with a note or a sentence, rather than a name or a date."""
+        first = self.filled[0]
+        in_words = first.count(" ") >= 3 or "。" in first or ": " in first
+        return self.is_note or (in_words and not first[0].isdigit())
+
 
 class Grid(NamedTuple):
     """The rows of a file that are not blank."""
@@ -82,24 +90,27 @@ class Grid(NamedTuple):
             )
 
 
-def read_grid(path: Path, *, encoding: str | None = None, sheet: str | None = None) -> Grid:
+def read_grid(
+    file: Path | Upload, *, encoding: str | None = None, sheet: str | None = None
+) -> Grid:
     """Read a file's cells, telling its kind, encoding and delimiter from its content."""
-    content = read_limited(path, MAX_TABLE_BYTES)
+    source = str(file)
+    content = file.read() if isinstance(file, Upload) else read_limited(file, MAX_TABLE_BYTES)
     if is_workbook(content):
-        name, cells = read_sheet(content, str(path), sheet)
+        name, cells = read_sheet(content, source, sheet)
         rows = [Row(line, row) for line, row in enumerate(cells, 1) if any(row)]
-        grid = Grid(str(path), rows, None, f"sheet '{name}' of a workbook")
+        grid = Grid(source, rows, None, f"sheet '{name}' of a workbook")
     else:
-        text, encoding, doubtful = decode(content, str(path), encoding)
+        text, encoding, doubtful = decode(content, source, encoding)
         if re.match(r'\s*(<(!doctype|html|\?xml|table)|%PDF|\{\s*"|\[\s*[{\[])', text, re.I):
-            raise HayariError(f"{path}: is a web page, PDF, XML or JSON. Give a CSV or xlsx file")
+            raise HayariError(f"{source}: is a web page, PDF, XML or JSON. Give a CSV or xlsx file")
         delimiter = _delimiter(text[:_SAMPLE_CHARACTERS])
         lines = max(text.count("\n"), text.count("\r"))
         needed_bytes = 6 * len(text) + 40 * text.count(delimiter) + 600 * lines
-        require_memory(needed_bytes, f"{path}: reading it")
-        rows = _split(_INVISIBLE.sub("", text), delimiter, path)
+        require_memory(needed_bytes, f"{source}: reading it")
+        rows = _split(_INVISIBLE.sub("", text), delimiter, source)
         form = f"{encoding} text separated by {_DELIMITERS[delimiter]}"
-        grid = Grid(str(path), rows, delimiter, form, doubtful)
+        grid = Grid(source, rows, delimiter, form, doubtful)
     if not grid.rows:
         raise grid.error("is empty")
     return grid
@@ -143,7 +154,7 @@ def _delimiter(sample: str) -> str:
     return best if agreeing[best] else ","
 
 
-def _split(text: str, delimiter: str, path: Path) -> list[Row]:
+def _split(text: str, delimiter: str, source: str) -> list[Row]:
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
     rows: list[Row] = []
     marked = "'" in text or "=" in text
@@ -161,6 +172,6 @@ def _split(text: str, delimiter: str, path: Path) -> list[Row]:
             line = reader.line_num + 1
     except csv.Error:
         raise HayariError(
-            f"{path}, line {line}: a quotation mark is not closed, or a cell is far too long"
+            f"{source}, line {line}: a quotation mark is not closed, or a cell is far too long"
         ) from None
     return rows

@@ -16,8 +16,10 @@ from .reader.excerpts import Excerpt, read_excerpts
 from .reader.japan import in_english
 from .reader.options import Dash, DatedBy, DateOrder, Options, Repeated
 from .reader.timeline import regular_series
+from .uploads import Upload
 
-Files = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
+File = str | os.PathLike[str] | Upload
+Files = File | Iterable[File]
 
 _TABLE_SUFFIXES = {".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods"}
 
@@ -43,7 +45,7 @@ def read_surveillance(
     """Read one daily or weekly series. An option is needed only where a file is ambiguous.
 
     Args:
-        files: A CSV, TSV or xlsx file, a folder of them, or several of either.
+        files: A CSV, TSV or xlsx file, a folder of them, an `Upload`, or several of these.
         column: The column of values. For IDWR files the default is influenza per sentinel.
         region: The region, in a header or in the rows. Prefectures may be in either language.
         where: Keep only the rows that have these values in these columns.
@@ -83,32 +85,38 @@ def read_surveillance(
         "sheet": sheet,
     }
     options = validate(Options, given)
-    paths = _paths(files)
+    sources = _sources(files)
     excerpts = [
         excerpt
-        for path in paths
-        for excerpt in read_excerpts(path, options, one_of_many=len(paths) > 1)
+        for source in sources
+        for excerpt in read_excerpts(source, options, one_of_many=len(sources) > 1)
     ]
+    if options.column is None:
+        _refuse_unlike_values(excerpts)
     location = _location(excerpts, options)
     series, period_days, notes = regular_series(excerpts, options)
     forms = " and ".join(dict.fromkeys(excerpt.table.grid.form for excerpt in excerpts))
-    understood = [f"Read {paths[0] if len(paths) == 1 else f'{len(paths)} files'} as {forms}."]
+    understood = [
+        f"Read {sources[0] if len(sources) == 1 else f'{len(sources)} files'} as {forms}."
+    ]
     understood += dict.fromkeys(note for excerpt in excerpts for note in excerpt.notes)
-    if len({in_english(excerpt.name) for excerpt in excerpts}) > 1:
-        understood.append("The files name their values differently: check that they are alike.")
     series.attrs.update(period_days=period_days, location=location, understood=understood + notes)
     return series
 
 
-def _paths(files: Files) -> list[Path]:
+def _sources(files: Files) -> list[Path | Upload]:
     """Return each file once, with a folder's tables in the order of their names."""
-    paths: dict[str, Path] = {}
-    for given in map(Path, [files] if isinstance(files, str | os.PathLike) else files):
+    sources: dict[str | Upload, Path | Upload] = {}
+    for file in [files] if isinstance(files, str | os.PathLike | Upload) else files:
+        if isinstance(file, Upload):
+            sources[file] = file
+            continue
+        given = Path(file)
         for path in _tables_in(given) if _is_folder(given) else [given]:
-            paths.setdefault(os.path.realpath(path), path)
-    if not paths:
+            sources.setdefault(os.path.realpath(path), path)
+    if not sources:
         raise HayariError("no surveillance file was given")
-    return list(paths.values())
+    return list(sources.values())
 
 
 def _is_folder(path: Path) -> bool:
@@ -129,6 +137,17 @@ def _tables_in(folder: Path) -> list[Path]:
     if not tables:
         raise HayariError(f"{folder}: holds no CSV, TSV or xlsx file")
     return sorted(tables, key=lambda path: re.sub(r"\d+", lambda n: n[0].zfill(12), path.name))
+
+
+def _refuse_unlike_values(excerpts: list[Excerpt]) -> None:
+    """Files of cases and of deaths must not become one series because their dates fit together."""
+    named = {in_english(each.name): each for each in excerpts if each.table.labels[0]}
+    if len(named) > 1:
+        one, other, *_ = named.values()
+        raise one.table.grid.error(
+            f"its values are '{one.name}', but those of {other.table.grid.source} are "
+            f"'{other.name}'. If they are the same thing, give both columns one name"
+        )
 
 
 def _location(excerpts: list[Excerpt], options: Options) -> str | None:

@@ -87,7 +87,7 @@ def _data_rows(grid: Grid, header: Row) -> list[Row]:
             continue
         if len(row.filled) == 1 < len(header.filled) and not has_numbers:
             set_apart = bool(rows) and row.line > rows[-1].line + 1
-            if set_apart or row.filled[0].count(" ") >= 3 or row.filled[0].endswith((".", "。")):
+            if set_apart or row.is_prose:
                 continue
         grid.refuse_overflow(row, width)
         rows.append(row)

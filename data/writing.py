@@ -12,6 +12,9 @@ from .formulas import defused, restored
 
 # Semicolons and tabs too, since a spreadsheet in another locale splits cells at them.
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
+# From 3.1 pandas always reads floats exactly, and warns if it is asked to.
+_OLD_PANDAS = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
+_EXACT_FLOATS = {"float_precision": "round_trip"} if _OLD_PANDAS else {}
 _ROWS_AT_ONCE = 20_000  # bounds the memory that the cells take as Python strings
 
 
@@ -36,10 +39,10 @@ def read_written(path: Path) -> pd.DataFrame:
         frame = pd.read_csv(
             path,
             encoding="utf-8",
-            float_precision="round_trip",
             keep_default_na=False,
             na_values=[""],
             low_memory=False,
+            **_EXACT_FLOATS,
         )
     except OSError as error:
         raise HayariError(f"{path}: cannot be read: {error.strerror}") from None

@@ -20,6 +20,7 @@ SECTION = "section"
 
 _REGION_HEADER = re.compile(
     r"(geo|location|area|region|country|state|prefecture|pref|county)(name|code)?|geography"
+    r"|geovalue|nation"
     r"|country(region|areaterritory)|countriesandterritories|entity|jurisdiction|province|city"
     r"|district|bundesland|都道府県名?|地域名?|保健所名?"
 )
@@ -66,7 +67,10 @@ def choose(table: Table, axes: Axes, options: Options) -> Choice:
         location = _only_region(table, axes, rows)
     else:
         rows, measures, location = _narrow_to_region(table, axes, rows, region)
-    measure = _choose_measure(table, measures, options.column)
+    if axes.across and options.column and (named := _rows_named(axes, rows, options.column)):
+        rows, measure = named, replace(_choose_measure(table, measures, None), name=options.column)
+    else:
+        measure = _choose_measure(table, measures, options.column)
     location = location or next(filter(None, map(japan.prefecture, measure.parts)), None)
     return Choice(rows, measure, location)
 
@@ -111,6 +115,12 @@ def _rows_where(table: Table, rows: list[Row], column: int, wanted: str) -> list
     return [row for row in rows if row.cell(column) in matched]
 
 
+def _rows_named(axes: Axes, rows: list[Row], name: str) -> list[Row]:
+    """Return the rows that `name` labels. Where time runs across, a quantity is often a row."""
+    key = japan.in_english(name)
+    return [row for row in rows if any(japan.in_english(row.cell(c)) == key for c in axes.labels)]
+
+
 def _same_regions(region: str, names: Iterable[str]) -> set[str]:
     """Return those of `names` that mean `region`."""
     names = set(names)
@@ -146,7 +156,7 @@ def _narrow_to_region(
     if not columns and _same_regions(region, words):
         return rows, axes.measures, japan.prefecture(region) or region
     known = [cell for column in columns or cells for cell in cells[column] if cell]
-    known += [] if columns else headers
+    known += [] if columns or axes.across else headers
     known = [*filter(None, map(japan.prefecture, known)), *known]
     raise table.grid.error(f"has no region '{region}'. {suggest(region, known)}")
 
@@ -159,7 +169,7 @@ def _location(name: str, among: list[str]) -> str:
 
 def _only_region(table: Table, axes: Axes, rows: list[Row]) -> str | None:
     for column in region_columns(table, axes):
-        names = {row.cell(column) for row in rows}
+        names = {row.cell(column) for row in rows if len(row.filled) > 1 or len(rows) == 1}
         if len(names) == 1 and not is_missing(name := names.pop()):
             return japan.prefecture(name) or name
     return None

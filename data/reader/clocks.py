@@ -92,8 +92,8 @@ def _refuse_unless_aside(table: Table, row: Row, column: int, *, trailing: bool)
     """Let pass a total, a footnote or a row of unknown date, but not a mistyped date."""
     cell = row.cell(column)
     labelled = any(map(is_total, row.filled[: column + 2])) or (cell and is_missing(cell))
-    in_words = trailing and re.match(r"[^\W\d]{2}\D{4}", row.filled[0]) and not cell[:1].isdigit()
-    if not (row.is_note or labelled or (in_words and cell == row.filled[0])):
+    is_footnote = trailing and row.is_prose and not cell[:1].isdigit()
+    if not (row.is_note or labelled or is_footnote):
         cause = f"'{cell[:60]}' is not a date or a week" if cell else "is blank beside a value"
         raise table.grid.error(f"{cause}. Correct or remove the row", row.line, table.name(column))
 

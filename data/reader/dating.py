@@ -10,7 +10,7 @@ from ..grids import listed
 from ..numbers import is_missing
 from .axes import Axes
 from .choices import Choice
-from .clocks import Clock, find_clocks, says_end, says_start, stamp_cells
+from .clocks import Clock, says_end, says_start, stamp_cells
 from .days import date_order, first_day, week_system, with_calendar_years
 from .layout import Table
 from .options import Options
@@ -34,12 +34,11 @@ class Dated(NamedTuple):
 
 
 def date_cells(
-    table: Table, axes: Axes, choice: Choice, options: Options, *, one_of_many: bool
+    table: Table, axes: Axes, choice: Choice, clocks: list[Clock], options: Options
 ) -> Dated:
     """Date the chosen cells. Several columns of dates must tell of the same periods."""
-    clocks = find_clocks(table, axes, options, one_of_many=one_of_many)
     system = options.week_system or "iso"
-    clocks.sort(key=lambda clock: (says_end(clock.name), system not in clock.name.lower()))
+    clocks = sorted(clocks, key=lambda c: (says_end(c.name), system not in c.name.lower()))
     try:
         readings = [_date_by(clock, table, axes, choice, options) for clock in clocks]
         agree = all(_same_periods(readings[0], other) for other in readings[1:])

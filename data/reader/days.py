@@ -8,7 +8,6 @@ from itertools import pairwise
 
 from ...core.calendar import WeekSystem, week_start, weeks_in_year
 from ...core.errors import HayariError
-from ..grids import folded
 from .options import DateOrder
 from .stamps import Stamp
 
@@ -17,7 +16,10 @@ _CENTURY_PIVOT = 69  # as in POSIX: 68 is 2068 and 69 is 1969
 _MIDYEAR_WEEK = 26
 _SMALLEST_TURN = 45  # from week 52 to week 1, with a few weeks absent
 _ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy", "ymd")
-_SIGNS_IN_NAME: dict[WeekSystem, str] = {"iso": "iso", "mmwr": "mmwr|cdc|epiweek|epidemiologica$"}
+_SIGNS_IN_NAME: dict[WeekSystem, str] = {
+    "iso": "(?<![a-z])iso",
+    "mmwr": r"mmwr|cdc|epi.?week|semana.epi|'se'",  # the Americas number their weeks as MMWR does
+}
 _SIGNS_IN_HEADING: dict[WeekSystem, str] = {
     "iso": r"\biso\b|週|woche|semaine",
     "mmwr": r"mmwr|\bcdc\b|ilinet|fluview|nrevss|weighted ili|ilitotal|region type",
@@ -77,7 +79,7 @@ def week_system(stamps: Iterable[Stamp], name: str, heading: str) -> tuple[WeekS
     long_years = {stamp.year for stamp in stamps if stamp.week == 53 and stamp.year}
     systems = list(_SIGNS_IN_NAME)
     for fitting in (
-        [s for s in systems if re.search(_SIGNS_IN_NAME[s], folded(name))],
+        [s for s in systems if re.search(_SIGNS_IN_NAME[s], name.casefold())],
         [s for s in systems if re.search(_SIGNS_IN_HEADING[s], heading)],
         [s for s in systems if all(weeks_in_year(year, s) == 53 for year in long_years)],
     ):

@@ -4,10 +4,12 @@ import datetime as dt
 from pathlib import Path
 from typing import NamedTuple
 
-from ..grids import Row, listed, read_grid
+from ..grids import listed, read_grid
 from ..numbers import is_missing
+from ..uploads import Upload
 from .axes import Axes, find_axes
 from .choices import choose, choose_sections, is_sentinel_report, region_columns
+from .clocks import find_clocks
 from .dating import date_cells
 from .layout import Table, find_tables
 from .options import Options
@@ -28,9 +30,9 @@ class Excerpt(NamedTuple):
     notes: list[str]
 
 
-def read_excerpts(path: Path, options: Options, *, one_of_many: bool) -> list[Excerpt]:
+def read_excerpts(file: Path | Upload, options: Options, *, one_of_many: bool) -> list[Excerpt]:
     """Read the chosen observations from each table of a file."""
-    grid = read_grid(path, encoding=options.encoding, sheet=options.sheet)
+    grid = read_grid(file, encoding=options.encoding, sheet=options.sheet)
     every_table = find_tables(grid)
     tables, options = choose_sections(every_table, options)
     excerpts = [_excerpt(table, options, one_of_many=one_of_many) for table in tables]
@@ -45,12 +47,11 @@ def read_excerpts(path: Path, options: Options, *, one_of_many: bool) -> list[Ex
 def _excerpt(table: Table, options: Options, *, one_of_many: bool) -> Excerpt:
     axes = find_axes(table, options)
     for row in table.rows:
-        if len(row.cells) > len(table.labels) and not _is_prose(row):
+        if len(row.cells) > len(table.labels) and not row.is_prose:  # prose has commas
             table.grid.refuse_overflow(row, len(table.labels))
+    clocks = find_clocks(table, axes, options, one_of_many=one_of_many)
     choice = choose(table, axes, options)
-    cells, days, weekly, time_notes = date_cells(
-        table, axes, choice, options, one_of_many=one_of_many
-    )
+    cells, days, weekly, time_notes = date_cells(table, axes, choice, clocks, options)
     if options.repeated != "sum" and choice.location is None:
         _refuse_mixed_regions(table, axes, cells)
     dash = options.dash or ("zero" if is_sentinel_report(table) else "missing")
@@ -60,11 +61,6 @@ def _excerpt(table: Table, options: Options, *, one_of_many: bool) -> Excerpt:
     place = f", for {choice.location}" if choice.location else ""
     notes = [f"Values are from {source}{place}.", *time_notes, *value_notes]
     return Excerpt(table, axes, cells, days, values, weekly, name, choice.location, notes)
-
-
-def _is_prose(row: Row) -> bool:
-    """A footnote's commas may split it into more cells than the table has columns."""
-    return row.is_note or row.filled[0].count(" ") >= 3
 
 
 def _refuse_mixed_regions(table: Table, axes: Axes, cells: list[Cell]) -> None:

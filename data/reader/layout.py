@@ -9,8 +9,9 @@ from ..grids import Grid, Row, folded
 from ..numbers import is_missing, is_number
 from .stamps import mentions_time, parse_stamp, role_named
 
-_MOST_LEADING_ROWS = 300
+_MOST_LEADING_RUNS = 30
 _MOST_HEADER_ROWS = 3
+_MOST_MERGED_COLUMNS = 8
 _SAMPLE_CELLS = 60
 
 
@@ -49,25 +50,65 @@ class Table:
 def find_tables(grid: Grid) -> list[Table]:
     """Split a grid into its tables, leaving out comments and footnotes."""
     runs = list(_runs(grid.rows))
-    leading = [run for run in runs if run[1][0].line <= grid.rows[:_MOST_LEADING_ROWS][-1].line]
-    if not leading:
+    if not runs:
         raise grid.error("has no rows of numbers under a header")
-    first = runs.index(max(leading, key=lambda run: _promise(*run)))
-    preamble = [row for text, data in runs[:first] for row in text + data]
-    title, header = _split_header(runs[first][0], runs[first][1])
-    tables = [_table(grid, preamble + title, header, runs[first][1])]
+    first = _first_table(runs[:_MOST_LEADING_RUNS])
+    text, data = runs[first]
+    title, header = _split_header(text, data)
+    preamble = [row for run in runs[:first] for part in run for row in part]
+    tables = [_table(grid, preamble + title, header, _rows_without_values(text, header) + data)]
     for text, data in runs[first + 1 :]:
         title, new_header = _split_header(text, data)
-        repeats = bool(header and new_header) and new_header[-1].filled == header[-1].filled
+        repeats = _same_header(header, new_header)
         if repeats and not title:  # a page break
             tables[-1].rows.extend(data)
         elif repeats or (new_header and _names_time(new_header[-1])):
-            tables.append(_table(grid, title, new_header, data))
+            rows = _rows_without_values(text, new_header) + data
+            tables.append(_table(grid, title, new_header, rows))
+        elif new_header and _is_dated(tables[-1].rows[-1]) and not any(map(_is_dated, data)):
+            continue  # a summary under the series, such as one by age
         else:
             tables[-1].rows.extend([row for row in text if not row.is_note] + data)
+    tables[-1].rows.extend(_rows_without_values(grid.rows, tables[-1].rows))
     for table in tables:
         _fill_merged_cells(table)
     return tables
+
+
+def _first_table(runs: list[tuple[list[Row], list[Row]]]) -> int:
+    """Return the run that starts the data, passing over lines such as `Population,1400`."""
+    headers = [_split_header(*run)[1] for run in runs]
+
+    def promise(run: int) -> tuple[bool, int, int]:
+        header, data = headers[run], runs[run][1]
+        timed = any(map(_names_time, header)) or (len(data) > 2 and _names_time(data[-1]))
+        width = len(header[-1].filled) if header else len(data[0].filled)
+        return timed and width > 1, width, len(data)
+
+    best = max(range(len(runs)), key=promise)
+    for run, header in enumerate(headers[:best]):
+        is_another = header and _names_time(header[-1]) and len(runs[run][1]) > 2
+        if is_another or _same_header(header, headers[best]):
+            return run
+    return best
+
+
+def _is_dated(row: Row) -> bool:
+    return any(stamp.is_complete for cell in row.cells if (stamp := parse_stamp(cell)))
+
+
+def _same_header(one: list[Row], other: list[Row]) -> bool:
+    return bool(one and other) and one[-1].filled == other[-1].filled
+
+
+def _rows_without_values(rows: list[Row], above: list[Row]) -> list[Row]:
+    """Return the rows straight under `above` that have a short label and blank cells."""
+    found: list[Row] = []
+    for row in rows:
+        follows = above and row.line == above[-1].line + len(found) + 1
+        if follows and len(row.filled) == 1 < len(row.cells) and not row.is_prose:
+            found.append(row)
+    return found
 
 
 def _runs(rows: list[Row]) -> Iterator[tuple[list[Row], list[Row]]]:
@@ -95,9 +136,9 @@ def _holds_data(row: Row) -> bool:
     if len(filled) == 1:  # a date whose value is blank; a title seldom is a bare date
         stamp = parse_stamp(filled[0])
         return stamp is not None and stamp.is_complete
-    return any(is_number(cell) or parse_stamp(cell) for cell in filled) or any(
-        map(is_missing, filled[1:]) if all(map(is_missing, filled[-2:])) else ()
-    )
+    if any(is_number(cell) or parse_stamp(cell) for cell in filled):
+        return True
+    return all(map(is_missing, filled[-2:]))
 
 
 def _is_header(row: Row, below: Row | None, named: bool, after_data: bool) -> bool:
@@ -105,7 +146,7 @@ def _is_header(row: Row, below: Row | None, named: bool, after_data: bool) -> bo
     if below is None or (after_data and row.cells[0] and is_number(row.cells[-1]) and named):
         return False
     if len(row.filled) == 1:
-        return not after_data and not _holds_data(below)
+        return not _holds_data(below) and (len(below.filled) > 1 or not after_data)
     stamped = [i for i, cell in enumerate(row.cells) if not is_number(cell) and parse_stamp(cell)]
     numbers = [cell for cell in row.filled if is_number(cell)]
     if stamped and not numbers:  # times across have no times under them
@@ -128,14 +169,6 @@ def _counts_time(numbers: list[str]) -> bool:
 
 def _names_time(row: Row) -> bool:
     return any(mentions_time(cell) or parse_stamp(cell) for cell in row.filled if len(cell) < 40)
-
-
-def _promise(text: list[Row], data: list[Row]) -> tuple[bool, int, int]:
-    """Rank a run as the start of the table, against lines such as `Population,1400`."""
-    _, header = _split_header(text, data)
-    timed = any(map(_names_time, header)) or (len(data) > 2 and _names_time(data[-1]))
-    width = len(header[-1].filled) if header else len(data[0].filled)
-    return timed and width > 1, width, len(data)
 
 
 def _split_header(text: list[Row], data: list[Row]) -> tuple[list[Row], list[Row]]:
@@ -183,20 +216,31 @@ def _labels(header: list[Row], width: int) -> list[tuple[str, ...]]:
 
 
 def _table(grid: Grid, title: list[Row], header: list[Row], data: list[Row]) -> Table:
+    for upper, lower in pairwise(header):
+        first = next(column for column, cell in enumerate(upper.cells) if cell)
+        if first and lower.cell(first - 1) in lower.cells[first:] and lower.cell(first - 1):
+            raise grid.error(
+                f"it is not clear which columns '{upper.cells[first]}' spans. "
+                "Put each group's name over the first of its columns",
+                upper.line,
+            )
     width = max(len(row.cells) for row in header or data[:1])
     return Table(grid, title, _labels(header, width), list(data))
 
 
 def _fill_merged_cells(table: Table) -> None:
     """Spread a label down the blanks under it, in the leading columns that were merged cells."""
-    for column in range(min(len(table.labels) - 1, _SAMPLE_CELLS)):
+    nested = False  # under a merged column, labels may come round again
+    for column in range(min(len(table.labels) - 1, _MOST_MERGED_COLUMNS)):
         cells = [row.cell(column) for row in table.rows]
         if all(cells) or not cells[0]:
             continue
         is_year = any(role_named(part) in ("year", "season") for part in table.labels[column])
         leads = column == 0 or not any(map(is_number, table.rows[0].cells[:column]))
         spaced = not any(above and below for above, below in pairwise(cells))
-        if is_year or (leads and spaced and not is_number(cells[0])):
+        once_each = len(set(cells)) - 1 == len(cells) - cells.count("")
+        if is_year or (leads and spaced and (once_each or nested) and not is_number(cells[0])):
+            nested = True
             for above, row in pairwise(table.rows):
                 if column < len(row.cells) and not row.cells[column]:
                     row.cells[column] = above.cell(column)

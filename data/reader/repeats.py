@@ -55,7 +55,7 @@ def one_value(day: dt.date, observations: list[Observation], repeated: Repeated 
     # A lone label, such as a footnote or a subheading, is no second observation.
     rivals = [o for o in observations if len(o.cell.row.filled) > 1] or observations[:1]
     values = {o.value for o in rivals if not math.isnan(o.value)}
-    if len(values) <= 1 and len({o.excerpt.table.grid.source for o in rivals}) == len(rivals):
+    if len(values) <= 1 and len({id(o.excerpt.table.grid) for o in rivals}) == len(rivals):
         return values.pop() if values else math.nan
     raise HayariError(
         f"{day} has {len(rivals)} values ({rivals[0].place}; {rivals[1].place}). "

@@ -81,6 +81,8 @@ _YEAR_FIRST_DATE = rf"{_YEAR} ?[-/._年] ?{_MONTH} ?[-/._月] ?{_DAY} ?[日.]?"
 _SELF_EVIDENT = (
     _YEAR_FIRST_DATE,
     *_YEAR_AND_WEEK,
+    rf"{_SEASON}[-_, ]{{0,2}}{_WEEK_WORD}{_WEEK}",
+    rf"{_SEASON}年? ?(?:シーズン)? ?第? ?{_WEEK} ?週",
     r"(?P<unordered>\d\d?(?P<mark>[-/.]) ?\d\d?(?P=mark) ?(?:\d\d|\d{4}))",
     rf"{_ORDINAL_DAY}(?: de |[-/ ])?{_NAMED_MONTH}"
     r"(?:(?: de |[-/, ]{0,2})(?P<year>\d\d|\d{4}))?",
@@ -196,7 +198,8 @@ def _stamp(match: re.Match[str]) -> Stamp | None:
         return Stamp(unordered=tuple(map(int, re.findall(r"\d+", found["unordered"]))))
     if "season" in found:
         season = int(found["season"])
-        return Stamp(season=season) if (int(found["next"]) - season) % 100 == 1 else None
+        week = int(found["week"]) if "week" in found else None
+        return Stamp(week=week, season=season) if (int(found["next"]) - season) % 100 == 1 else None
     month = _MONTHS.get(folded(found["name"])) if "name" in found else None
     if "name" in found and month is None:
         return None

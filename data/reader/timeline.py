@@ -49,7 +49,7 @@ def _period_days(excerpts: list[Excerpt], observations: dict[dt.date, list[Obser
         )
     steps = [(after - before).days for before, after in pairwise(days)]
     usual_step = median_low(steps) if steps else 1
-    if len(steps) > 1 and min(steps) > 7:
+    if steps and min(steps) > 7 and (len(steps) > 1 or usual_step % 7):
         raise HayariError(
             f"{observations[days[1]][0].place}: the dates are about {usual_step} days apart, "
             "and only days and weeks are read"

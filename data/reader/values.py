@@ -11,6 +11,7 @@ from .layout import Table
 from .options import Options
 
 _WITHHELD = re.compile(r"[<≤]=? ?\d+|\d+未満")  # small counts, hidden for privacy
+_UNITS = ("%", "％", "人", "名", "件", "例")
 _CODES_FOR_MISSING = {-99.0, -999.0, -9999.0}
 
 
@@ -75,8 +76,8 @@ def read_values(
 
 
 def _bare(cell: str) -> str:
-    """Drop a percent sign: 2.5% is read as 2.5."""
-    return cell[:-1].rstrip() if cell.endswith(("%", "％")) else cell
+    """Drop a percent sign or a Japanese counter: 2.5% is read as 2.5, and 5人 as 5."""
+    return cell[:-1].rstrip() if cell.endswith(_UNITS) and is_number(cell[:-1].rstrip()) else cell
 
 
 def _meaning(mark: str, dash_is_zero: bool) -> str:
