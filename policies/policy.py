@@ -17,7 +17,7 @@ from ..core.limits import MAX_AGE, MAX_DAYS
 from ..core.seeds import derive_seed
 from ..core.settings import NonNegative, Probability, Settings, mistake
 from ..spaces.activities import Where
-from .selection import Indices, Mask, Selection, as_indices
+from .selection import NOBODY, Indices, Mask, Selection, as_indices
 
 if TYPE_CHECKING:
     from ..agents.people import People
@@ -149,6 +149,16 @@ class Today:
         """Return `people` in a random order, so that the first few are a fair pick."""
         indices = as_indices(people, len(self.people))
         return indices[np.argsort(self._mandate.draw(indices, f"order of {tag}", self.day))]
+
+    def pick(self, people: Selection, count: int | None, tag: str = "") -> Indices:
+        """Share `count` places among `people` by lot. None is a place for everyone."""
+        indices = as_indices(people, len(self.people))
+        if count is None or count >= len(indices):
+            return indices
+        if count <= 0:
+            return NOBODY
+        lots = self._mandate.draw(indices, f"order of {tag}", self.day)
+        return indices[np.sort(np.argpartition(lots, count)[:count])]
 
     def generator(self, tag: str = "") -> np.random.Generator:
         """Return a NumPy generator of the policy's own, seeded by the run, the day and `tag`."""
