@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, NamedTuple, Self, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from ..core.compiled import kernel
 from ..core.errors import HayariError, unknown
 from ..disease.table import COMPARTMENTS, Disease
 from ..spaces.activities import Where
@@ -50,11 +49,15 @@ class People:
     def __len__(self) -> int:
         return len(self._state)
 
+    def state_of(self, person: int) -> str:
+        """Return the name of one person's state."""
+        return list(self.disease.states)[self._state[person]]
+
     def in_state(self, *states: str) -> NDArray[np.bool_]:
         """Select those in any of these states of the disease's table."""
-        selected = np.empty(len(self), bool)
-        codes = sum({1 << self.disease.index(state) for state in states})
-        _select(self._state, np.uint64(codes), selected)
+        selected = np.zeros(len(self), bool)
+        for state in states:  # a few comparisons of bytes are faster than one look-up in a table
+            selected |= self._state == self.disease.index(state)
         return selected
 
     def counted_as(self, *compartments: str) -> NDArray[np.bool_]:
@@ -109,6 +112,11 @@ class People:
         return _read_only(self.care.vaccinated)
 
     @property
+    def in_city(self) -> bool:
+        """Whether people have ages, roles, districts and places."""
+        return self._population is not None
+
+    @property
     def age(self) -> NDArray[np.uint8]:
         """Each person's age in years."""
         return _read_only(self._residents("ages").age)
@@ -118,10 +126,14 @@ class People:
         """The number of the district where each person lives."""
         return _read_only(self._residents("districts").district)
 
+    @property
+    def district_names(self) -> tuple[str, ...]:
+        """The districts, in the order of their numbers."""
+        return self._residents("districts").city.districts
+
     def in_district(self, *districts: str) -> NDArray[np.bool_]:
         """Select those who live in any of these districts."""
-        names = self._residents("districts").city.districts
-        return np.isin(self.district, _codes("district", districts, names))
+        return np.isin(self.district, _codes("district", districts, self.district_names))
 
     def has_role(self, *roles: str) -> NDArray[np.bool_]:
         """Select those with any of these roles."""
@@ -166,9 +178,3 @@ def _read_only(array: ArrayT) -> ArrayT:
     view = array.view()
     view.flags.writeable = False
     return view
-
-
-@kernel
-def _select(state: NDArray[np.uint8], codes: np.uint64, selected: NDArray[np.bool_]) -> None:
-    for person in range(len(state)):
-        selected[person] = codes >> np.uint64(state[person]) & np.uint64(1)

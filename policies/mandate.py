@@ -1,8 +1,10 @@
 """A policy within one run: when it is in force, whom it reaches, and its random numbers."""
 
+import inspect
 import math
 from collections import deque
 from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -39,6 +41,12 @@ class Mandate:
         self._decisions = deque([False] * policy.delay_days)
         self._set_up = False
         self.reach = self._find_reach(people)
+        try:
+            self.policy.check(people)
+        except HayariError:
+            raise
+        except Exception as error:
+            raise HayariError(self._fault(error, self.policy.check)) from error
 
     def act(self, day: int, people: People, counts: Mapping[str, float]) -> None:
         """Let the policy act, if it is in force. `values` then holds its columns for the day."""
@@ -73,8 +81,12 @@ class Mandate:
         except Exception as error:
             raise HayariError(
                 f"policy '{self.name}' ({self.policy.type_name}) failed on day {today.day}: "
-                + fault(error, hook.__code__.co_filename)
+                + self._fault(error, hook)
             ) from error
+
+    @staticmethod
+    def _fault(error: Exception, hook: Callable[..., Any]) -> str:
+        return fault(error, inspect.unwrap(hook).__code__.co_filename)
 
     def _find_reach(self, people: People) -> Mask | None:
         policy, limits = self.policy, []

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ..agents.people import Care, People
 from ..core.errors import HayariError, unknown
+from ..core.limits import MAX_DAYS
 from ..spaces.activities import Where
 from .costs import COSTS
 from .factors import Channel, Contribution, Factors
@@ -31,10 +32,10 @@ class Measures:
         self._population = len(care.admitted)
         self._none = Factors.of([], self._population)
         self._contributions: list[Contribution] = []
-        self._isolations: list[tuple[Indices, int]] = []
+        self._isolations: dict[int, list[tuple[Indices, int]]] = defaultdict(list)
         self._admissions: list[tuple[Indices, float]] = []
         self._doses: list[Indices] = []
-        self._confirmations: list[Indices] = []
+        self._confirmations: dict[int, list[Indices]] = defaultdict(list)
         self._protections: dict[int, list[tuple[Indices, float]]] = defaultdict(list)
         self._last_isolation_day = 0
         self._patients: Indices = NOBODY
@@ -48,10 +49,12 @@ class Measures:
             raise HayariError(f"this model has no {what} to scale")
         self._contributions.append(contribution)
 
-    def isolate(self, people: Indices, last_day: int) -> None:
-        """Keep people at home up to `last_day`."""
-        if len(people):
-            self._isolations.append((people.copy(), last_day))
+    def isolate(self, people: Indices, from_day: int, days: int) -> None:
+        """Keep people at home for `days`."""
+        if days < 0:
+            raise ValueError(f"isolation lasts 0 days or more, not {days}")
+        if len(people) and days:
+            self._isolations[from_day].append((people.copy(), from_day + min(days, MAX_DAYS) - 1))
 
     def admit(self, people: Indices, fatality: float) -> None:
         """Give a bed to those of `people` who are infected."""
@@ -69,14 +72,17 @@ class Measures:
             self._protections[from_day].append((self._doses[-1], protection))
             self.spend("doses", len(people))
 
-    def confirm(self, people: Indices) -> None:
-        """Pass cases on to tomorrow's policies."""
-        self._confirmations.append(people.copy())
+    def confirm(self, people: Indices, day: int) -> None:
+        """Pass cases on to the policies of the day after `day`."""
+        if len(people):
+            self._confirmations[day].append(people.copy())
 
     def spend(self, cost: str, amount: float) -> None:
         """Add to one of today's costs."""
         if cost not in self.costs:
             raise unknown("cost", cost, COSTS)
+        if not 0 <= amount < math.inf:
+            raise ValueError(f"a cost is a finite number of 0 or more, not {amount}")
         self.costs[cost] += float(amount)
 
     def open_day(self, people: People) -> None:
@@ -90,17 +96,19 @@ class Measures:
     def settle(self, day: int, people: People) -> Factors:
         """Grant the morning's requests, and return all that is in force today."""
         self._settle_beds(people)
-        self._settle_isolation(day)
+        self._settle_isolation(day, people)
         self._settle_doses(day)
-        confirmations, self._confirmations = self._confirmations, []
+        confirmations = self._confirmations.pop(day, [])
         self.confirmed = np.unique(np.concatenate(confirmations)) if confirmations else NOBODY
         self.confirmed.flags.writeable = False
         contributions, self._contributions = self._contributions, []
         return Factors.of(contributions, self._population) if contributions else self._none
 
     def _settle_beds(self, people: People) -> None:
+        # Someone who is offered two beds takes the safer.
+        self._admissions.sort(key=lambda admission: -admission[1])
         while self._admissions:
-            asked, fatality = self._admissions.pop(0)
+            asked, fatality = self._admissions.pop()
             new = np.unique(asked[people.is_infected(asked) & ~self.care.admitted[asked]])
             if self._fatality is None:
                 self._fatality = np.ones(self._population, np.float32)
@@ -116,26 +124,24 @@ class Measures:
             ]
             self.costs["bed_days"] += len(self._patients)
 
-    def _settle_isolation(self, day: int) -> None:
+    def _settle_isolation(self, day: int, people: People) -> None:
         until = self.care.isolated_until
-        while self._isolations:
-            asked, last_day = self._isolations.pop()
+        for asked, last_day in self._isolations.pop(day, []):
             until[asked] = np.maximum(until[asked], last_day)
             self._last_isolation_day = max(self._last_isolation_day, last_day)
         if day <= self._last_isolation_day:
             isolated = until >= day
             isolated[self._patients] = False
             self._contributions.append(Contribution("attendance", isolated, 0.0, Where.AWAY))
-            self.costs["isolation_days"] += int(np.count_nonzero(isolated))
+            self.costs["isolation_days"] += int(np.count_nonzero(isolated & people.alive))
 
     def _settle_doses(self, day: int) -> None:
         while self._doses:
             self.care.vaccinated[self._doses.pop()] = True
-        for from_day in sorted(due for due in self._protections if due <= day):
-            for vaccinated, protection in self._protections.pop(from_day):
-                if self._susceptibility is None:
-                    self._susceptibility = np.ones(self._population, np.float32)
-                self._susceptibility[vaccinated] *= 1 - protection
+        for vaccinated, protection in self._protections.pop(day, []):
+            if self._susceptibility is None:
+                self._susceptibility = np.ones(self._population, np.float32)
+            self._susceptibility[vaccinated] *= 1 - protection
         if self._susceptibility is not None:
             self._contributions.append(
                 Contribution("susceptibility", None, self._susceptibility, Where.EVERYWHERE)

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from pydantic import Field, model_validator
 
 from ..core.limits import MAX_AGE, MAX_DAYS
@@ -26,8 +26,11 @@ if TYPE_CHECKING:
 Day = Annotated[int, Field(ge=0, le=MAX_DAYS)]
 Age = Annotated[int, Field(ge=0, le=MAX_AGE)]
 
-DEFINED: dict[str, type["Policy"]] = {}
-"""Every policy class defined so far, by its `type_name`."""
+DEFINED: list[type["Policy"]] = []
+"""Every policy class so far, oldest first.
+
+It is not keyed by name, since a class that is being unpickled gets its `type_name` only later.
+"""
 
 
 class Policy(Settings):
@@ -77,11 +80,27 @@ class Policy(Settings):
         super().__init_subclass__(**keywords)
         if "type_name" not in vars(cls):
             cls.type_name = re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "-", cls.__name__).lower()
+        for name in ("columns", "needs", "provides"):
+            if isinstance(given := getattr(cls, name), str):
+                raise TypeError(f'{name} must be a tuple; write {name} = ("{given}",)')
         if not cls.__name__.startswith("_"):
-            DEFINED[cls.type_name] = cls
+            DEFINED.append(cls)
+
+    def __eq__(self, other: object) -> bool:
+        # The settings alone, since private state may hold arrays.
+        return type(other) is type(self) and all(
+            getattr(self, name) == getattr(other, name) for name in type(self).model_fields
+        )
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if not name.startswith("_"):
+            raise AttributeError(f"a policy's settings are fixed; keep state in self._{name}")
+        super().__setattr__(name, value)
 
     @model_validator(mode="after")
     def _check_timing_and_reach(self) -> Self:
+        if type(self).apply is Policy.apply:
+            raise ValueError(f"{type(self).__name__} must define apply(self, today)")
         if self.end_day is not None and self.end_day < self.start_day:
             raise mistake("end_day", f"{self.end_day} is before start_day, {self.start_day}")
         if self.lift_below is not None and self.start_at is None:
@@ -94,12 +113,15 @@ class Policy(Settings):
             raise mistake("max_age", f"{self.max_age} is below min_age, {self.min_age}")
         return self
 
+    def check(self, people: "People") -> None:
+        """Raise `HayariError` if the settings do not suit the model. It is called before day 1."""
+
     def setup(self, today: "Today") -> None:
         """Prepare for a run. It is called once, before the policy's first day."""
 
     def apply(self, today: "Today") -> None:
         """Act for one day. It is called each morning while the policy is in force."""
-        raise NotImplementedError("a policy must define apply(self, today)")
+        raise NotImplementedError
 
 
 class Today:
@@ -139,6 +161,10 @@ class Today:
     def choose(self, share: float, tag: str = "") -> Mask:
         """Choose a share of everyone: the same people every day, and others for another `tag`."""
         return self._mandate.choose(share, tag)
+
+    def lots(self, people: Selection, tag: str = "") -> NDArray[np.float64]:
+        """Return each person's number from 0 to 1; `choose` takes those below its share."""
+        return self._mandate.draw(as_indices(people, len(self.people)), "choose", tag)
 
     def chance(self, people: Selection, probability: ArrayLike, tag: str = "") -> Indices:
         """Keep each of `people` with a probability, drawn afresh each day and for each `tag`."""
@@ -199,9 +225,9 @@ class Today:
         """Select those whose place for an activity is among `places`, to act on them by place."""
         return self.people.members(np.fromiter(places, np.intp), where)
 
-    def isolate(self, people: Selection, days: int) -> None:
-        """Keep people at home for `days`, today included."""
-        self._measures.isolate(self.reached(people), self.day + int(days) - 1)
+    def isolate(self, people: Selection, days: int, delay_days: int = 0) -> None:
+        """Keep people at home for `days`, the first of which is `delay_days` from today."""
+        self._measures.isolate(self.reached(people), self._after(delay_days), int(days))
 
     def admit(self, people: Selection, fatality: float = 1.0) -> None:
         """Give infected people a bed until they recover or die.
@@ -212,11 +238,11 @@ class Today:
 
     def vaccinate(self, people: Selection, protection: float, delay_days: int = 0) -> None:
         """Give people a dose, which from `delay_days` on removes a share of their hazard."""
-        self._measures.vaccinate(self.reached(people), protection, self.day + int(delay_days))
+        self._measures.vaccinate(self.reached(people), protection, self._after(delay_days))
 
-    def confirm(self, people: Selection) -> None:
-        """Report cases, which every policy finds tomorrow in `confirmed`."""
-        self._measures.confirm(self.reached(people))
+    def confirm(self, people: Selection, delay_days: int = 0) -> None:
+        """Report cases in `delay_days`. Every policy finds them in `confirmed` the day after."""
+        self._measures.confirm(self.reached(people), self._after(delay_days))
 
     def spend(self, cost: str, amount: float) -> None:
         """Add to one of today's costs, such as `tests`. Requests count their own."""
@@ -225,3 +251,8 @@ class Today:
     def record(self, column: str, value: float) -> None:
         """Set today's value of one of the policy's `columns`. It is 0 on other days."""
         self._mandate.record(column, value)
+
+    def _after(self, delay_days: int) -> int:
+        if delay_days < 0:
+            raise ValueError(f"a delay is 0 days or more, not {delay_days}")
+        return self.day + int(delay_days)

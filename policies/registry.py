@@ -20,20 +20,24 @@ from ..core.limits import MAX_SCENARIO_BYTES, read_limited
 from .policy import DEFINED, Policy
 
 ENTRY_POINT_GROUP = "hayari.policies"
+_BUILT_IN = f"{__package__}.builtin."
 
 
 def policy_types() -> dict[str, type[Policy]]:
     """Return every policy that can be named in a scenario."""
-    _import_built_ins()
-    for entry_point in importlib.metadata.entry_points(group=ENTRY_POINT_GROUP):
-        _load_entry_point(entry_point)
-    return dict(sorted(DEFINED.items()))
+    installed = {
+        entry_point.name: loaded
+        for entry_point in importlib.metadata.entry_points(group=ENTRY_POINT_GROUP)
+        if _is_policy(loaded := _load_entry_point(entry_point))
+    }
+    return dict(sorted((installed | _defined()).items()))
 
 
 def find_policy(name: object) -> type[Policy]:
     """Return the policy of a `type`. Installed packages are searched only if they must be."""
-    _import_built_ins()
-    known = DEFINED if str(name) in DEFINED else policy_types()
+    known = _defined()
+    if str(name) not in known:
+        known = policy_types()
     if str(name) not in known:
         hint = unknown("policy type", name, known)
         raise HayariError(f"{hint} A policy of your own needs --plugin FILE.py.")
@@ -42,7 +46,6 @@ def find_policy(name: object) -> type[Policy]:
 
 def load_plugin(file: str | os.PathLike[str]) -> list[type[Policy]]:
     """Run a Python file and return the policies that it defines, which then work by name."""
-    _import_built_ins()
     path = Path(file)
     source = read_limited(path, MAX_SCENARIO_BYTES)
     name = f"hayari_plugin_{hashlib.sha256(source).hexdigest()[:12]}"
@@ -65,7 +68,8 @@ def load_plugin(file: str | os.PathLike[str]) -> list[type[Policy]]:
     policies = _policies_in(vars(sys.modules[name]), name)
     if not policies:
         raise HayariError(f"plug-in {path} defines no subclass of hayari.Policy")
-    DEFINED.update({policy.type_name: policy for policy in policies})
+    for policy in policies:  # a file that is loaded again takes its names back
+        DEFINED.append(DEFINED.pop(DEFINED.index(policy)))
     return policies
 
 
@@ -83,29 +87,33 @@ def fault(error: Exception, file: str) -> str:
 def _policies_in(names: Mapping[str, Any], module: str) -> list[type[Policy]]:
     return [
         value
-        for name, value in names.items()
-        if isinstance(value, type)
-        and issubclass(value, Policy)
-        and value.__module__ == module
-        and not name.startswith("_")
+        for value in names.values()
+        if _is_policy(value) and value.__module__ == module and not value.__name__.startswith("_")
     ]
+
+
+def _is_policy(value: object) -> bool:
+    return isinstance(value, type) and issubclass(value, Policy)
+
+
+def _defined() -> dict[str, type[Policy]]:
+    """Return the classes by name. A user's wins over a built-in, and a later over an earlier."""
+    _import_built_ins()
+    ranked = sorted(DEFINED, key=lambda kind: not kind.__module__.startswith(_BUILT_IN))
+    return {kind.type_name: kind for kind in ranked}
 
 
 @cache
 def _import_built_ins() -> None:
-    users = dict(DEFINED)  # a user's class keeps its name, whichever was defined first
     for path in sorted(Path(__file__).with_name("builtin").glob("[!_]*.py")):
-        importlib.import_module(f".builtin.{path.stem}", __package__)
-    DEFINED.update(users)
+        importlib.import_module(_BUILT_IN + path.stem)
 
 
-def _load_entry_point(entry_point: importlib.metadata.EntryPoint) -> None:
+def _load_entry_point(entry_point: importlib.metadata.EntryPoint) -> Any:
     try:
-        loaded = entry_point.load()
+        return entry_point.load()
     except Exception as error:
         raise HayariError(
             f"the installed policy '{entry_point.name}' ({entry_point.value}) failed to load: "
             f"{type(error).__name__}: {error}"
         ) from error
-    if isinstance(loaded, type) and issubclass(loaded, Policy):
-        DEFINED.setdefault(entry_point.name, loaded)

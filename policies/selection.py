@@ -28,7 +28,7 @@ def as_mask(people: Selection, population: int) -> Mask | None:
         return None
     given = _checked(people, population)
     if given.dtype == bool:
-        return given.copy()
+        return given.astype(bool)
     mask = np.zeros(population, bool)
     mask[given] = True
     return mask

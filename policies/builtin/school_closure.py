@@ -1,0 +1,60 @@
+"""Closing schools, all at once or one by one."""
+
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from ...agents.people import People
+from ...core.errors import HayariError
+from ...core.limits import MAX_DAYS
+from ...spaces.activities import Where
+from ..policy import Policy, Today
+from ..selection import EVERYONE
+
+
+class SchoolClosure(Policy):
+    """Pupils stay at home: all of them, or those of each school where enough are ill."""
+
+    needs = ("city",)
+    columns = ("closed_schools",)
+
+    close_at_share: Annotated[float, Field(gt=0, le=1)] | None = None
+    """Close a school only when this share of its pupils have symptoms."""
+    closure_days: Annotated[int, Field(ge=1, le=MAX_DAYS)] = 7
+    """How long such a closure lasts, weekends included. It is renewed if enough are still ill."""
+    remote: bool = False
+    """Whether lessons go on from home, so that no school days are lost."""
+
+    def check(self, people: People) -> None:
+        """Refuse a city without pupils, and a trigger that can never be met."""
+        if people.place(Where.SCHOOL).max() < 0:
+            raise HayariError("nobody in this city goes to school")
+        shows = any(state.symptomatic for state in people.disease.states.values())
+        if self.close_at_share and not shows:
+            raise HayariError("close_at_share needs symptoms, and the disease has none")
+
+    def setup(self, today: Today) -> None:
+        """List the pupils and their schools."""
+        school = today.people.place(Where.SCHOOL)
+        self._pupils = today.reached(school >= 0)
+        _, self._school, self._size = np.unique(
+            school[self._pupils], return_inverse=True, return_counts=True
+        )
+        self._reopens = np.zeros(len(self._size), int)
+
+    def apply(self, today: Today) -> None:
+        """Keep the pupils of closed schools at home."""
+        if self.close_at_share is None:
+            today.scale_attendance(EVERYONE, 0, Where.SCHOOL, remote=self.remote)
+            today.record("closed_schools", len(self._size))
+            return
+        is_ill = today.people.symptomatic[self._pupils]
+        ill_share = np.bincount(self._school[is_ill], minlength=len(self._size)) / self._size
+        closing = (self._reopens <= today.day) & (ill_share >= self.close_at_share)
+        self._reopens[closing] = today.day + self.closure_days
+        closed = self._reopens > today.day
+        if closed.any():
+            pupils = self._pupils[closed[self._school]]
+            today.scale_attendance(pupils, 0, Where.SCHOOL, remote=self.remote)
+            today.record("closed_schools", closed.sum())
