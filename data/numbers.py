@@ -10,7 +10,8 @@ DecimalMark = Literal["point", "comma"]
 
 DASHES = frozenset({"-", "--", "---", "–", "—", "―", "‐", "ー"})
 _MISSING = DASHES | {
-    *("", ".", "..", "...", ":", "?", "*", "**", "***", "・", "x", "×", "\\n", "[x]", "[c]", "[z]"),
+    *("", ".", "..", "...", ":", "?", "*", "**", "***", "・", "x", "×", "\\n"),
+    *("[x]", "[c]", "[z]", "[u]", "[w]", "[low]"),  # the shorthand of UK official statistics
     *("na", "n/a", "n.a.", "#n/a", "#na", "<na>", "nan", "nd", "n.d.", "nr", "null", "none"),
     *("missing", "unknown", "suppressed", "no data", "not available", "not reported"),
     *("#div/0!", "#value!", "#ref!", "k.a.", "欠測", "欠損", "不明", "不詳", "未報告"),
@@ -100,7 +101,10 @@ def decimal_mark(
     among_hundreds = any(len(cell) == 3 and cell.isdigit() for cell in cells)
     if with_comma:
         return "point" if delimiter == "," or (among_hundreds and delimiter != ";") else None
-    return None if among_hundreds or delimiter == ";" else "point"
+    # A program that writes 12 for 12.0 would not write 1.030 for 1.03.
+    among_counts = any(cell.isdigit() and cell != "0" for cell in cells)
+    like_thousands = among_counts and (delimiter != "," or any(c[-1] == "0" for c in doubtful))
+    return None if among_hundreds or like_thousands or delimiter == ";" else "point"
 
 
 def is_doubtful(cell: str) -> bool:

@@ -16,7 +16,8 @@ _ID_AFFIX = re.compile(r"^#$|[_ ](?i:id)$|[a-z]I[dD]$|^Id[A-Z]")
 _IDENTIFIER = re.compile(
     r"no|nr|index|row(number)?|unnamed\d+|(object|u|row|geo|location)?id|iso\d|fips"
     r"|.*(code\d?|コート|番号)|lat|latitude|long?|longitude|population|pop(data)?\d*"
-    r"|location|geoinsee|indicator|day|days|month|year|lag|issue|age|sex|人口"
+    r"|location|geoinsee|indicator|day|days|month|year|lag|issue|age|sexe?|人口"
+    r"|reg|region|dep|departement|(codice|codigo).*|agegroup|clage\d*"
 )
 
 

@@ -20,7 +20,7 @@ SECTION = "section"
 
 _REGION_HEADER = re.compile(
     r"(geo|location|area|region|country|state|prefecture|pref|county)(name|code)?|geography"
-    r"|geovalue|nation"
+    r"|geovalue|nation|georegion|geographicaggregation|reg|dep|departement"
     r"|country(region|areaterritory)|countriesandterritories|entity|jurisdiction|province|city"
     r"|district|bundesland|都道府県名?|地域名?|保健所名?"
 )
@@ -185,7 +185,7 @@ def _choose_measure(table: Table, measures: list[Measure], name: str | None) -> 
     if not measures:
         raise table.grid.error(
             f"has no column of values among {listed(map(table.name, _columns(table)))}. "
-            "If one of them is, name it with --column NAME"
+            "If one of them is, name it with --column NAME. Count a list of cases by date first"
         )
     if is_sentinel_report(table):
         for default in map(folded, (japan.INFLUENZA, japan.PER_SENTINEL)):

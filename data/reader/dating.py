@@ -122,6 +122,8 @@ def _as_week_starts(
     """Move weekly dates back to their week's first day, if they are its last."""
     days = dated.days
     name = table.name(clock.columns[0] if clock.columns else dated.cells[0].column)
+    if axes.across and axes.labels and says_end(corner := table.name(axes.labels[-1])):
+        name = corner  # a row of dates is named in the cell before it
     named_weekly = options.dated_by or re.search(r"week|週|^[se]date$", name, re.IGNORECASE)
     if len({day.weekday() for day in days}) > 1 or (len(set(days)) == 1 and not named_weekly):
         return dated

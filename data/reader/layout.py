@@ -156,7 +156,8 @@ def _is_header(row: Row, below: Row | None, named: bool, after_data: bool) -> bo
         return False
     if role_named(row.cells[0]) or folded(row.cells[0]) in ("date", "日付"):
         return True
-    return not named and _counts_time(numbers)
+    are_years = not row.cells[0] and all(parse_stamp(number, "year") for number in numbers)
+    return (are_years or not named) and _counts_time(numbers)
 
 
 def _counts_time(numbers: list[str]) -> bool:

@@ -12,7 +12,8 @@ from .excerpts import Excerpt
 from .options import Repeated
 from .values import Cell
 
-_EVERYONE = {"all", "allages", "overall", "both", "world"}
+_EVERYONE = {"all", "allages", "overall", "both", "world", "alle", "bundesweit", "tous", "tousages"}
+_FEWEST_TO_LOOK_TOTALLED = 3
 
 
 class Observation(NamedTuple):
@@ -27,10 +28,12 @@ class Observation(NamedTuple):
         """The file and line."""
         return f"{self.excerpt.table.grid.source}, line {self.cell.row.line}"
 
-    def labels(self) -> dict[str, str]:
-        """Return what its row says besides values."""
+    def labels(self, *, numeric: bool) -> dict[str, str]:
+        """Return what its row says besides values, or else its other numbers: they may be codes."""
         table, axes = self.excerpt.table, self.excerpt.axes
-        labels = {table.name(c): self.cell.row.cell(c) for c in [*axes.labels, *axes.down]}
+        others = [m.columns[0] for m in axes.measures if self.cell.column not in m.columns]
+        columns = others if numeric else [*axes.labels, *axes.down]
+        labels = {table.name(c): self.cell.row.cell(c) for c in columns}
         return {SECTION: table.section} | labels
 
 
@@ -63,10 +66,17 @@ def one_value(day: dt.date, observations: list[Observation], repeated: Repeated 
     )
 
 
-def _differences(observations: list[Observation]) -> dict[str, list[str]]:
+def seem_to_hold_totals(days: dict[dt.date, list[Observation]]) -> bool:
+    """Whether on every day one value is the sum of the others, as a total under a code would be."""
+    parts = ([o.value for o in observations if o.value > 0] for observations in days.values())
+    verdicts = [math.isclose(2 * max(values), sum(values)) for values in parts if len(values) > 2]
+    return len(verdicts) >= _FEWEST_TO_LOOK_TOTALLED and all(verdicts)
+
+
+def _differences(observations: list[Observation], *, numeric: bool = False) -> dict[str, list[str]]:
     """Return the labels that tell one file's observations apart, with their values."""
     grid = observations[0].excerpt.table.grid
-    labels = [o.labels() for o in observations if o.excerpt.table.grid is grid]
+    labels = [o.labels(numeric=numeric) for o in observations if o.excerpt.table.grid is grid]
     values = {
         name: list(dict.fromkeys(each.get(name, "") for each in labels)) for name in labels[0]
     }
@@ -74,7 +84,8 @@ def _differences(observations: list[Observation]) -> dict[str, list[str]]:
 
 
 def _how_to_choose(observations: list[Observation]) -> str:
-    differences = list(_differences(observations).items())[:5]
+    found = _differences(observations) or _differences(observations, numeric=True)
+    differences = list(found.items())[:5]
     if not differences:
         return "Remove the repeats, or combine them"
     choices = "".join(f"\n  {name}: {listed(values)}" for name, values in differences)
@@ -86,7 +97,8 @@ def _how_to_choose(observations: list[Observation]) -> str:
 def _refuse_totals(observations: list[Observation]) -> None:
     for name, values in _differences(observations).items():
         for value in values:
-            if is_total(value) or japan.is_nation(value) or folded(value) in _EVERYONE:
+            is_everyone = folded(value) in _EVERYONE or value in ("0+", "00+")
+            if is_everyone or is_total(value) or japan.is_nation(value):
                 raise HayariError(
                     f"{observations[0].excerpt.table.grid.source}: '{value}' in '{name}' seems to "
                     f'be a total, which a sum would count twice. Take it with --where "{name}='

@@ -65,7 +65,7 @@ _MONTH_NAMES = (  # English, German, French, Spanish and Italian, without accent
 _MONTHS = {name: month for month, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
 
 _YEAR = r"(?P<year>(?:1[89]|2[01])\d\d)"
-_SEASON = r"(?P<season>(?:19|20)\d\d)年? ?[-/–~_] ?(?P<next>\d\d|\d{4})(?!\d)"
+_SEASON = r"(?P<season>(?:19|20)\d\d)年? ?(?:[-/–~_]|to) ?(?P<next>\d\d|\d{4})(?!\d)"
 _WEEK = r"(?P<week>\d\d?)"
 _MONTH = r"(?P<month>\d\d?)"
 _DAY = r"(?P<day>\d\d?)"

@@ -13,7 +13,7 @@ from ...core.errors import HayariError
 from ...core.limits import MAX_DAYS
 from .excerpts import Excerpt
 from .options import Options
-from .repeats import Observation, by_day, one_value
+from .repeats import Observation, by_day, one_value, seem_to_hold_totals
 
 _CUMULATIVE = re.compile(r"cumul|kumul|^cum|累積|累計", re.IGNORECASE)
 _FEWEST_TO_LOOK_CUMULATIVE = 10
@@ -31,7 +31,10 @@ def regular_series(excerpts: list[Excerpt], options: Options) -> tuple[pd.Series
     series = pd.Series(filled, index, name=excerpts[0].name)
     notes = []
     if options.repeated and (repeats := sum(len(found) > 1 for found in observations.values())):
-        notes.append(f"Took the {options.repeated} value on each of {repeats} repeated dates.")
+        taken = "sum" if options.repeated == "sum" else f"{options.repeated} value"
+        notes.append(f"Took the {taken} wherever a date repeats: {repeats} in all.")
+    if options.repeated == "sum" and seem_to_hold_totals(observations):
+        notes.append("One row of each date seems to be a total, counted twice. Check with --where.")
     if options.cumulative:
         series = series.diff()
         notes.append("Each value is the rise in the running total, so the first is missing.")
@@ -85,6 +88,8 @@ def _cautions(series: pd.Series, days: list[dt.date], period_days: int) -> list[
     week_apart = [before for before, after in pairwise(days) if (after - before).days == 7]
     if period_days == 1 and len(week_apart) > 3:
         notes.append(f"From {week_apart[0]}, some dates are a week apart and may hold weekly sums.")
-    unit = ("day" if period_days == 1 else "week") + "s" * (len(series) > 1)
-    span = f"{len(series)} {unit} from {days[0]} to {days[-1]}"
+    unit = "day" if period_days == 1 else "week"
+    span = f"{len(series)} {unit}s from {days[0]} to {days[-1]}"
+    if len(series) == 1:
+        span = f"The {unit} of {days[0]}"
     return [*notes, f"{span}, {series.isna().sum()} missing."]

@@ -115,7 +115,9 @@ def test_numbers(read, cells, delimiter, values):
     assert read(column_of(cells, delimiter)).tolist() == values
 
 
-@pytest.mark.parametrize("mark", ["", "NA", "n/a", "X", "…", "..", ":", "-", "#N/A", "<5", "-999"])
+@pytest.mark.parametrize(
+    "mark", ["", "NA", "n/a", "X", "…", "..", ":", "-", "#N/A", "<5", "-999", "[low]"]
+)
 def test_missing_is_never_zero(read, mark):
     series = read(column_of([1, mark, 0]))
     np.testing.assert_array_equal(series, [1, np.nan, 0])
@@ -129,6 +131,14 @@ def test_absent_dates_are_missing(read):
 def test_a_sum_with_a_missing_part_is_missing(read):
     text = "date,sex,n|2020-01-01,m,1|2020-01-01,f,2|2020-01-02,m,1|2020-01-02,f,"
     np.testing.assert_array_equal(read(text, repeated="sum"), [3, np.nan])
+
+
+@pytest.mark.parametrize(("first", "doubted"), [(5, True), (6, False)])
+def test_a_total_under_a_code_is_pointed_out(read, first, doubted):
+    rows = [f"2020-01-0{day},{sex},{n}" for day in "123" for sex, n in enumerate([first, 2, 3])]
+    assert (
+        "counted twice" in said(read("|".join(["date,sex,n", *rows]), repeated="sum"))
+    ) == doubted
 
 
 def test_options_settle_the_marks(read):
@@ -197,6 +207,9 @@ def test_assumptions_are_stated(read, text, doubt):
         ("a,b,n|2020-01-01,2020-01-03,1|2020-01-02,2020-01-09,2", {}, "--date-column"),
         ("date,n|2020-01-01,1|2020-01-02,1O|2020-01-03,3", {}, "line 3, column 'n': '1O'"),
         ("date,n|2020-01-01,1|2020-01-02,1,234", {}, "line 3: has 3 cells"),
+        ("date,n|2020-01-01,12|2020-01-02,1.030", {}, "line 3.*--decimal"),
+        ("date,unit,n|2020-01-01,7,1|2020-01-01,8,2", {"column": "n"}, "unit: '7', '8'"),
+        ("date,age,n|2020-01-01,00+,3|2020-01-01,5+,2", {"repeated": "sum"}, "count twice"),
         ("date;n|2020-01-01;1,234", {}, "--decimal"),
         ("date,n|2020-01-01,987|2020-01-02,1.234", {}, "line 3.*--decimal"),
         ("date;n|2020-01-01;1,5|2020-01-02;2.5", {}, "line 3.*decimal comma"),

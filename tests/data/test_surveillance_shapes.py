@@ -65,6 +65,16 @@ WEEKLY = {
         "|2021-W01\tThüringen\t16\t00+\t30",
         {"region": "Thuringen", "where": {"Altersgruppe": "00+"}},
     ),
+    "UKHSA's seasons": ("Week number,2020 to 2021|52,10|53,20|1,30", {}),
+    "ONS": (
+        "Week number,52,53,1|Week ended,27-Dec-20,03-Jan-21,10-Jan-21|All,70,80,95|Flu,10,20,30",
+        {"column": "Flu"},
+    ),
+    "Santé publique France": (
+        "dep;sexe;semaine;hosp|01;0;2020-S52;10|01;1;2020-S52;4|2A;0;2020-S52;7"
+        "|01;0;2020-S53;20|01;0;2021-S01;30",
+        {"region": "01", "where": {"sexe": 0}},
+    ),
     "FluNet": (
         "COUNTRY_CODE,ISO_WEEKSTARTDATE,ISO_YEAR,ISO_WEEK,MMWR_WEEKSTARTDATE,MMWR_YEAR,MMWR_WEEK,"
         "ORIGIN_SOURCE,INF_ALL|GRC,2020-12-21,2020,52,2020-12-20,2020,52,SENTINEL,4"
@@ -243,6 +253,13 @@ def test_years_across_leave_week_53_blank_in_short_years(tmp_path):
     rows = [f"{week},{week},{100 + week}" for week in range(1, 53)] + ["53,,153"]
     path = saved(tmp_path, "\n".join(["week,2019,2020", *rows]))
     check(path, {}, "2018-12-31", 7, [*range(1, 53), *range(101, 154)])
+
+
+def test_survstat_names_its_two_axes_above_the_years(tmp_path):
+    path = saved(
+        tmp_path, "Meldewoche\tMeldejahr\n\t2019\t2020\n01\t1\t5\n02\t2\t6\n".encode("utf-16")
+    )
+    check(path, {}, "2018-12-31", 7, [1, 2, *[np.nan] * 50, 5, 6])
 
 
 def test_idwr_year_to_date_file_stacks_diseases(tmp_path):
