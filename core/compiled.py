@@ -2,12 +2,14 @@
 
 import hashlib
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+from numba.core import event
 
 FunctionT = TypeVar("FunctionT", bound=Callable[..., Any])
 
@@ -26,6 +28,27 @@ def kernel(function: FunctionT) -> FunctionT:
 def inline(function: FunctionT) -> FunctionT:
     """Compile a helper into the kernels that call it, so that passing it tuples is free."""
     return _compile(function, forceinline=True)
+
+
+@contextmanager
+def on_compiling(announce: Callable[[str], None]) -> Iterator[None]:
+    """Pass `announce` the name of each kernel that is not in the cache, as its compilation starts."""
+    with event.install_listener("numba:compile", _Announcer(announce)):
+        yield
+
+
+class _Announcer(event.Listener):
+    def __init__(self, announce: Callable[[str], None]) -> None:
+        self._announce, self._depth = announce, 0
+
+    def on_start(self, started: event.Event) -> None:
+        if not self._depth:  # a kernel's helpers compile inside it
+            function = started.data["dispatcher"].py_func
+            self._announce(f"{function.__module__.removeprefix(_PACKAGE)}.{function.__name__}")
+        self._depth += 1
+
+    def on_end(self, ended: event.Event) -> None:
+        self._depth -= 1
 
 
 def _compile(function: Any, **options: Any) -> Any:

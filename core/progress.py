@@ -8,3 +8,8 @@ Progress = Callable[[int, int], None]
 
 def silent(done: int, total: int) -> None:
     """Ignore progress."""
+
+
+def part_of(progress: Progress, part: int, parts: int) -> Progress:
+    """Return the `Progress` of one of several equal parts of the work, counted from 0."""
+    return lambda done, total: progress(part * total + done, parts * total)

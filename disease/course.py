@@ -66,7 +66,7 @@ def _row(state: State, branches: NDArray[np.float64]) -> tuple[float, ...]:
         elif state.duration == "lognormal":
             spread = math.sqrt(math.log1p(variation))
             location = math.log(state.mean_days) - spread**2 / 2
-    (possible,) = branches.any(axis=0).nonzero()
+    possible = np.flatnonzero(branches.sum(axis=0))
     return (
         state.infectiousness,
         location,

@@ -1,4 +1,5 @@
+from .city.model import CityModel
 from .loading import load_scenario
 from .scenario import Scenario
 
-__all__ = ["Scenario", "load_scenario"]
+__all__ = ["CityModel", "Scenario", "load_scenario"]

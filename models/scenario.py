@@ -62,6 +62,9 @@ class Scenario(Settings):
         """Return a new model of this scenario, at day 0."""
         raise NotImplementedError
 
+    def check_memory(self) -> None:
+        """Refuse, before any heavy import or allocation, a scenario that will not fit."""
+
     def source_of(self, key: str) -> str:
         """Return where the value of a dotted key comes from."""
         source = find_source(self.sources, key)
@@ -128,7 +131,9 @@ class AgentScenario(Scenario):
     """
 
     setting: ClassVar[str]
-    alternatives = (("initial.infected", "initial.infected_share"),)
+    alternatives: ClassVar[tuple[tuple[str, ...], ...]] = (
+        ("initial.infected", "initial.infected_share"),
+    )
 
     initial: Initial = Field(default_factory=Initial)
     """Who is infected or immune at day 0."""

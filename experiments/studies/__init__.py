@@ -1,1 +1,9 @@
-"""The five papers' experiments, each set beside its published results."""
+"""The five papers' studies. Each is the function `reproduce` in the module of its name."""
+
+STUDIES = {
+    "oshima": "Influenza on Izu-Oshima, in a layered city",
+    "tokyo": "Five Tokyo influenza seasons, with colliding particles",
+    "made": "MADE, the hybrid of agents and equations",
+    "screening": "Screening policies with a surrogate (MAS-SVR)",
+    "two-regions": "Kansai and Kanto, with a particle filter",
+}

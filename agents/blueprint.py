@@ -1,0 +1,176 @@
+"""The `[city]` section of a scenario: all that is needed to synthesise a population."""
+
+from collections import Counter
+from typing import Annotated, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from pydantic import Field, model_validator
+
+from ..core.errors import unknown
+from ..core.limits import MAX_POPULATION, require_memory
+from ..core.seeds import Seed
+from ..core.settings import Settings, mistake
+from ..spaces.plan import HOME, MAX_AREAS, MAX_DISTRICTS, MAX_PLACES, TRAIN, Area, PlaceKind, Places
+from .families import MAX_HOUSEHOLD, AgeGroup, HouseholdType
+from .roles import Role
+
+_Size = Annotated[int, Field(ge=1, le=MAX_POPULATION)]
+_PEOPLE_PER_AREA = 1_000
+_MOST_GENERATED_AREAS = 900
+_BYTES_PER_PERSON = 170  # measured at the peak of building and running the metropolis
+_BYTES_PER_PLACE = 40
+
+
+class Blueprint(Settings):
+    """A city as data. Its size comes from exactly one of `areas`, `population` and `houses`."""
+
+    seed: Seed = 0
+    """The seed of the synthesis. Every run of a scenario takes place in the same city."""
+    population: _Size | None = None
+    """The number of people in a generated city."""
+    houses: _Size | None = None
+    """The number of households in a generated city."""
+    districts: Annotated[int, Field(ge=1, le=MAX_DISTRICTS)] | None = None
+    """The number of districts in a generated city, if not 1."""
+    areas: Annotated[tuple[Area, ...], Field(max_length=MAX_AREAS)] = ()
+    """The table of small areas: district, name, population, households, latitude, longitude."""
+    ages: tuple[AgeGroup, ...] = ()
+    """The table of ages: district, sex, age_group, population."""
+    households: Annotated[tuple[HouseholdType, ...], Field(max_length=1000)]
+    """The table of household types: type, members, households, institutional, area."""
+    places: Annotated[tuple[Places, ...], Field(max_length=100_000)] = ()
+    """The table of places: kind, name, count or per_1000_people, size, area."""
+    kinds: Annotated[dict[str, PlaceKind], Field(max_length=200)] = Field(default_factory=dict)
+    """How people mix in each kind of place, `home` and `train` included."""
+    roles: Annotated[dict[str, Role], Field(min_length=1, max_length=200)]
+    """The roles and their routines. Everyone must fit at least one."""
+
+    @property
+    def people(self) -> int:
+        """The number of people."""
+        if self.houses:
+            sizes = [len(row.seats) for row in self.households]
+            return int(apportion([row.households for row in self.households], self.houses) @ sizes)
+        return self.population or sum(area.population or 0 for area in self.areas)
+
+    @property
+    def district_names(self) -> list[str]:
+        """The districts, in order."""
+        if self.areas:
+            return list(dict.fromkeys(area.district for area in self.areas))
+        return [f"District {number + 1}" for number in range(self.districts or 1)]
+
+    @property
+    def area_names(self) -> list[str]:
+        """The small areas, in order."""
+        if self.areas:
+            return [area.name for area in self.areas]
+        districts = self.districts or 1
+        wanted = min(self.people / _PEOPLE_PER_AREA, _MOST_GENERATED_AREAS)
+        each = max(round((wanted / districts) ** 0.5), 1) ** 2  # a square block for each district
+        return [f"Area {number + 1}" for number in range(each * districts)]
+
+    @property
+    def kind_names(self) -> list[str]:
+        """The kinds of place, with homes first."""
+        return list(dict.fromkeys([HOME, *(row.kind for row in self.places)]))
+
+    def check_location(self, key: str, name: str) -> None:
+        """Refuse, for a validator, a name that is neither blank, a district nor a small area."""
+        if name and name not in (names := self.district_names + self.area_names):
+            raise mistake(key, str(unknown("district or area", name, names)))
+
+    def check_memory(self) -> None:
+        """Refuse a city that will not fit in memory."""
+        people = self.people
+        places = sum(row.number(people) for row in self.places)
+        needed = people * _BYTES_PER_PERSON + places * _BYTES_PER_PLACE
+        require_memory(needed, f"a city of {people:,} people")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if sum(map(bool, (self.areas, self.population, self.houses))) != 1:
+            raise ValueError("give exactly one of areas, population and houses")
+        if not any(row.households for row in self.households):
+            raise mistake("households", "the table has no household")
+        if not 1 <= self.people <= MAX_POPULATION:
+            raise ValueError(f"has {self.people:,} people; the limits are 1 and {MAX_POPULATION:,}")
+        self._check_areas()
+        self._check_households()
+        self._check_ages()
+        self._check_places()
+        return self
+
+    def _check_areas(self) -> None:
+        if self.areas and self.districts:
+            raise mistake("districts", "is for a generated city; the table of areas names its own")
+        if len(self.district_names) > MAX_DISTRICTS:
+            raise mistake("areas", f"has more than the limit of {MAX_DISTRICTS} districts")
+        for name, count in Counter(area.name for area in self.areas).items():
+            if count > 1:
+                raise mistake("areas", f"{count} areas are named '{name}'; names must differ")
+        unplaced = [area.name for area in self.areas if area.latitude is None]
+        if 0 < len(unplaced) < len(self.areas):
+            raise mistake("areas", f"'{unplaced[0]}' has no coordinates; give them for all or none")
+
+    def _check_households(self) -> None:
+        names = {area.name for area in self.areas}
+        pinned = [row for row in self.households if row.area]
+        for row in pinned:
+            if row.area not in names:
+                raise mistake("households", f"{row.type}: {unknown('area', row.area, names)}")
+        has_free_types = any(row.households for row in self.households if not row.area)
+        for area in self.areas:
+            here = [row for row in pinned if row.area == area.name]
+            houses = (area.households or 0) - sum(row.households for row in here)
+            people = (area.population or 0) - sum(row.households * len(row.seats) for row in here)
+            if not 0 <= houses <= people <= houses * MAX_HOUSEHOLD or (
+                houses and not has_free_types
+            ):
+                raise mistake(
+                    "households",
+                    f"the table cannot fill '{area.name}': its rows for that area leave "
+                    f"{people:g} people for {houses:g} households of the types that name no area",
+                )
+
+    def _check_ages(self) -> None:
+        districts = self.district_names
+        given = {row.district for row in self.ages if row.population}
+        for name in sorted(given - {"", *districts}):
+            raise mistake("ages", str(unknown("district", name, districts)))
+        inhabited = [area.district for area in self.areas if area.population] or districts
+        for name in inhabited if self.ages and "" not in given else ():
+            if name not in given:
+                raise mistake("ages", f"has nobody for the district '{name}'")
+
+    def _check_places(self) -> None:
+        people, kinds = self.people, self.kind_names
+        if sum(row.number(people) for row in self.places) > MAX_PLACES or len(kinds) > 200:
+            raise mistake("places", f"the limits are {MAX_PLACES:,} places of 200 kinds")
+        if any(row.kind == HOME for row in self.places):
+            raise mistake("places", "homes come from the households, so no row may have that kind")
+        for name in {row.area for row in self.places}:
+            self.check_location("places", name)
+        for name in self.kinds:
+            if name not in (*kinds, TRAIN):
+                raise mistake(
+                    f"kinds.{name}", f"no row of places has it: {unknown('kind', name, kinds)}"
+                )
+        built = {row.kind for row in self.places if row.number(people)}
+        for role_name, role in self.roles.items():
+            if role.travel.train and TRAIN not in built:
+                raise mistake(f"roles.{role_name}.travel", "the table of places has no train")
+            for name, visit in role.visits.items():
+                if visit.place not in built:
+                    hint = unknown("kind of place", visit.place, sorted(built))
+                    raise mistake(f"roles.{role_name}.visits.{name}.place", str(hint))
+
+
+def apportion(weights: ArrayLike, total: int) -> NDArray[np.int64]:
+    """Split `total` into whole numbers in proportion to `weights`, by the largest remainders."""
+    shares = np.asarray(weights, float)
+    shares = shares / shares.sum() * total
+    counts = shares.astype(np.int64)
+    counts[np.argsort(counts - shares, kind="stable")[: total - counts.sum()]] += 1
+    return counts

@@ -1,0 +1,188 @@
+"""A city's people as arrays: who they are, and which rooms they belong to."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ..core.compiled import kernel
+from ..spaces.activities import ACTIVITIES, AT_HOME, AT_SCHOOL, AT_WORK, Where
+from ..spaces.city import City
+from ..spaces.plan import PlaceKind
+from .blueprint import Blueprint
+from .demography import Demography
+from .families import DOMESTIC_ROLES, SEXES
+from .timetable import Timetable
+
+TRAVEL_MODES = ("foot", "car", "train")
+ACTIVITY_BITS = 3  # a roster entry is `person << ACTIVITY_BITS | activity`
+ACTIVITY_MASK = (1 << ACTIVITY_BITS) - 1
+NO_ROOM = -1
+
+
+class Town(NamedTuple):
+    """What kernels need of a population."""
+
+    role: NDArray[np.uint8]
+    age: NDArray[np.uint8]
+    district: NDArray[np.uint8]
+    room_of: NDArray[np.int32]  # [person, activity]
+    room_start: NDArray[np.int32]  # room r's members are roster[room_start[r]:room_start[r + 1]]
+    roster: NDArray[np.int32]
+    timetable: Timetable
+
+
+class Population:
+    """Everyone in a city. It never changes, so runs and their copies share it.
+
+    Attributes:
+        blueprint: What it was built from.
+        city: Its layers.
+        roles: The roles' names, in the order of their codes in `role`.
+        town: The arrays that kernels take.
+    """
+
+    def __init__(
+        self,
+        blueprint: Blueprint,
+        city: City,
+        demography: Demography,
+        area: NDArray[np.int16],
+        role: NDArray[np.uint8],
+        travel: NDArray[np.uint8],
+        household_type: NDArray[np.int16],
+        room_size: NDArray[np.int32],
+        roster: NDArray[np.int32],
+    ) -> None:
+        self.blueprint, self.city = blueprint, city
+        self.age, self.sex, self.domestic = demography
+        self.area, self.district = area, city.area_district[area]
+        self.role, self.roles, self.travel = role, tuple(blueprint.roles), travel
+        self.household_type = household_type
+        self.town = Town(
+            role,
+            self.age,
+            self.district,
+            np.full((len(role), len(ACTIVITIES)), NO_ROOM, np.int32),
+            np.concatenate([[0], room_size.cumsum()], dtype=np.int32),
+            roster,
+            Timetable.of(list(blueprint.roles.values())),
+        )
+        _index_rooms(self.town.room_start, roster, self.town.room_of)
+        self.district_sizes = np.bincount(self.district, minlength=len(city.districts))
+        self._memo: dict[object, Any] = {}
+
+    def __len__(self) -> int:
+        return len(self.role)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        from .synthesis import population_of
+
+        return population_of, (self.blueprint,)
+
+    def remember(self, key: object, compute: Callable[[], Any]) -> Any:
+        """Return something derived from the population, computing it only once."""
+        if key not in self._memo:
+            self._memo[key] = compute()
+        return self._memo[key]
+
+    def places(self, activity: int) -> NDArray[np.int32]:
+        """Return each person's place for an activity, or -1; read-only."""
+
+        def compute() -> NDArray[np.int32]:
+            places = np.append(self.city.room_place, np.int32(-1))[self.town.room_of[:, activity]]
+            places.flags.writeable = False
+            return places
+
+        return self.remember(("places", activity), compute)
+
+    def members(
+        self, places: NDArray[np.integer], where: Where = Where.EVERYWHERE
+    ) -> NDArray[np.intp]:
+        """Return those who go to any of these places for any of these activities."""
+        numbers = np.asarray(places, np.int32)
+        first, end = np.searchsorted(self.city.room_place, [numbers, numbers + 1])
+        entries = self._entries(first, end)
+        return (entries >> ACTIVITY_BITS)[where.value >> (entries & ACTIVITY_MASK) & 1 == 1]
+
+    def contacts(self, people: NDArray[np.integer], where: Where) -> NDArray[np.intp]:
+        """Return, once each, all the others in these people's rooms for these activities."""
+        people = np.flatnonzero(people) if people.dtype == bool else people.astype(np.intp)
+        rooms = self.town.room_of[people][:, where.codes].ravel()
+        rooms = rooms[rooms != NO_ROOM]
+        met = np.zeros(len(self), bool)
+        met[self._entries(rooms, rooms + 1) >> ACTIVITY_BITS] = True
+        met[people] = False
+        return np.flatnonzero(met)
+
+    def _entries(self, first: NDArray[np.integer], end: NDArray[np.integer]) -> NDArray[np.intp]:
+        """Return the roster entries of several runs of rooms."""
+        starts = self.town.room_start[first]
+        lengths = self.town.room_start[end] - starts
+        offsets = np.repeat(starts - (lengths.cumsum() - lengths), lengths)
+        return self.town.roster[offsets + np.arange(len(offsets))].astype(np.intp)
+
+    def room_weights(self, rule: str) -> NDArray[np.float32]:
+        """Return, for each room, the hazard to all its other members per unit of the rate."""
+
+        def compute() -> NDArray[np.float32]:
+            size = np.diff(self.town.room_start).astype(np.float32)
+            weights = size - 1
+            room_kind = self.city.place_kind[self.city.room_place]
+            for code, name in enumerate(self.city.kinds):
+                rooms = slice(
+                    *np.searchsorted(room_kind, np.arange(code, code + 2, dtype=np.uint8))
+                )
+                kind = self.blueprint.kinds.get(name, PlaceKind())
+                if rule == "contamination":
+                    weights[rooms] /= kind.floor_m2 + kind.floor_m2_per_person * size[rooms]
+                elif kind.contacts is not None:
+                    weights[rooms] = np.minimum(weights[rooms], min(kind.contacts, len(self)))
+                weights[rooms] *= kind.intensity
+            return weights
+
+        return self.remember(("weights", rule), compute)
+
+    @cached_property
+    def expected_trips(self) -> dict[tuple[int, int], NDArray[np.float32]]:
+        """By (day type, activity), each person's chance of going to work or school, if any do."""
+        chances = {
+            (day_type, activity): self.town.timetable.chances(day_type, activity)
+            for day_type in range(2)
+            for activity in (AT_WORK, AT_SCHOOL)
+        }
+        return {key: by_role[self.role] for key, by_role in chances.items() if by_role.any()}
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return one row for each person."""
+        home = self.places(AT_HOME)
+        types = np.array([row.type for row in self.blueprint.households], object)
+        coded = pd.Categorical.from_codes
+        return pd.DataFrame(
+            {
+                "district": coded(self.district.astype(int), self.city.districts),
+                "area": coded(self.area, self.city.areas),
+                "household": home,
+                "household_type": types[self.household_type[home]],
+                "age": self.age,
+                "sex": coded(self.sex.astype(int), SEXES),
+                "domestic_role": coded(self.domestic.astype(int), DOMESTIC_ROLES),
+                "role": coded(self.role.astype(int), self.roles),
+                "travel": coded(self.travel.astype(int), TRAVEL_MODES),
+            }
+        ).rename_axis("person")
+
+
+@kernel
+def _index_rooms(
+    room_start: NDArray[np.int32], roster: NDArray[np.int32], room_of: NDArray[np.int32]
+) -> None:
+    for room in range(len(room_start) - 1):
+        for entry in roster[room_start[room] : room_start[room + 1]]:
+            room_of[entry >> ACTIVITY_BITS, entry & ACTIVITY_MASK] = room

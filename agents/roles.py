@@ -1,0 +1,133 @@
+"""Roles and their daily routines, as settings."""
+
+import datetime
+import itertools
+import re
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from ..core.limits import MAX_AGE
+from ..core.settings import Probability, Settings, mistake
+from .families import DomesticRole
+
+MINUTES_PER_DAY = 1440
+DAY_TYPES = ("weekdays", "weekends")
+
+Minutes = Annotated[int, Field(ge=0, le=MINUTES_PER_DAY)]
+
+
+def _both_ends(given: Any) -> Any:
+    return given if isinstance(given, list | tuple) else (given, given)
+
+
+def _rising(ends: tuple[Any, Any]) -> tuple[Any, Any]:
+    if ends[0] > ends[1]:
+        raise ValueError(f"a range runs upward, not from {ends[0]} to {ends[1]}")
+    return ends
+
+
+def _as_clock(given: Any) -> str:
+    text = f"{given:%H:%M}" if isinstance(given, datetime.time) else str(given)
+    if not re.fullmatch(r"([01]?[0-9]|2[0-3]):[0-5][0-9]", text):
+        raise ValueError(f'should be a time of day such as "08:30", not {given!r}')
+    return text.zfill(5)
+
+
+def _clock(minute: int) -> str:
+    return f"{minute // 60:02}:{minute % 60:02}"
+
+
+_Clock = Annotated[str, BeforeValidator(_as_clock)]
+_RANGE = BeforeValidator(_both_ends), AfterValidator(_rising)
+
+
+class Visit(Settings):
+    """One trip from home and back. A range is [low, high], drawn uniformly, or one value."""
+
+    activity: Literal["work", "school", "shopping", "leisure"]
+    """What the trip is for. A person has one place for each activity."""
+    place: str
+    """The kind of place."""
+    days: Literal["weekdays", "weekends", "daily"] = "weekdays"
+    """The days on which it may be made."""
+    probability: Annotated[tuple[Probability, Probability], *_RANGE] = (1.0, 1.0)
+    """The chance of going on such a day. With a range, each person has their own."""
+    depart: Annotated[tuple[_Clock, _Clock], *_RANGE]
+    """When the person leaves home, drawn anew each day."""
+    stay_minutes: Annotated[tuple[Minutes, Minutes], *_RANGE]
+    """The time at the place, drawn anew each day."""
+    travel_minutes: Minutes = 0
+    """The time on the way, in each direction."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.latest_return > MINUTES_PER_DAY:
+            raise ValueError(f"may last until {_clock(self.latest_return)}, but must end by 24:00")
+        return self
+
+    @property
+    def depart_minutes(self) -> list[int]:
+        """The earliest and the latest departure, in minutes from midnight."""
+        return [int(time[:2]) * 60 + int(time[3:]) for time in self.depart]
+
+    @property
+    def latest_return(self) -> int:
+        """The minute by which the person is certainly home."""
+        return self.depart_minutes[1] + self.stay_minutes[1] + 2 * self.travel_minutes
+
+
+class Travel(Settings):
+    """The shares of a role who travel to work or school in each way."""
+
+    foot: Probability = 0
+    car: Probability = 0
+    train: Probability = 0
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if abs((total := self.foot + self.car + self.train) - 1) > 1e-6:
+            raise ValueError(f"the probabilities sum to {total:g}, not 1")
+        return self
+
+
+class Role(Settings):
+    """Who may take a role, and how they spend their days. Without visits they stay at home."""
+
+    min_age: Annotated[int, Field(ge=0, le=MAX_AGE)] = 0
+    """The youngest who may take the role."""
+    max_age: Annotated[int, Field(ge=0, le=MAX_AGE)] = MAX_AGE
+    """The oldest who may take the role."""
+    domestic: tuple[DomesticRole, ...] = ()
+    """The domestic roles that may take it, if not all."""
+    weight: Annotated[float, Field(ge=0, le=1e9)] = 1
+    """Someone who fits several roles takes each in proportion to its weight."""
+    travel: Travel = Travel(foot=1)
+    """The shares who commute on foot, by car and by train. Only trains are shared."""
+    visits: dict[str, Visit] = Field(default_factory=dict)
+    """The trips of a day, under names of your choice."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.max_age < self.min_age:
+            raise mistake("max_age", f"{self.max_age} is below min_age, {self.min_age}")
+        for (name, visit), (other_name, other) in itertools.combinations(self.visits.items(), 2):
+            key = f"visits.{other_name}"
+            if visit.activity == other.activity and visit.place != other.place:
+                raise mistake(key, f"shares its activity with '{name}', so it must share its place")
+            if visit.days != other.days and "daily" not in (visit.days, other.days):
+                continue
+            first, second = sorted((visit, other), key=lambda each: each.depart)
+            if second.depart_minutes[0] < first.latest_return:
+                raise mistake(
+                    key,
+                    f"overlaps '{name}': one may last until {_clock(first.latest_return)}, "
+                    f"and the other may start at {second.depart[0]}",
+                )
+            if visit.activity == other.activity:
+                raise mistake(key, f"repeats the activity of '{name}' on the same day")
+        return self
+
+    def visits_on(self, day_type: str) -> list[Visit]:
+        """Return the visits of "weekdays" or "weekends"."""
+        return [visit for visit in self.visits.values() if visit.days in (day_type, "daily")]

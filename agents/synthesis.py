@@ -1,0 +1,223 @@
+"""Synthesis of a whole population: households, ages, then roles, places and small groups."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..core.compiled import kernel
+from ..core.errors import HayariError
+from ..core.limits import MAX_AGE
+from ..core.random import Key, fold, stream, uniform
+from ..spaces.activities import ACTIVITIES, ON_TRAIN
+from ..spaces.city import City
+from ..spaces.geography import Geography
+from ..spaces.plan import HOME, TRAIN, PlaceKind
+from .blueprint import Blueprint
+from .demography import Demography, build_demography
+from .families import DOMESTIC_ROLES
+from .households import build_households
+from .population import ACTIVITY_BITS, TRAVEL_MODES, Population
+
+_MOST_PEOPLE_CACHED = 2_000_000
+_MOST_CITIES_CACHED = 16
+_cache: OrderedDict[str, Population] = OrderedDict()
+_building = threading.Lock()
+
+
+class _Occupied(NamedTuple):
+    """The places of one kind, and their members in the order of the places."""
+
+    area: NDArray[np.int16]
+    names: dict[int, str]
+    size: NDArray[np.integer]
+    roster: NDArray[np.int32]
+
+
+def population_of(blueprint: Blueprint) -> Population:
+    """Return the blueprint's population. It is immutable, so runs share the latest few."""
+    key = blueprint.model_dump_json()
+    with _building:
+        if key not in _cache:
+            room = _MOST_PEOPLE_CACHED - blueprint.people
+            while _cache and (
+                len(_cache) >= _MOST_CITIES_CACHED or sum(map(len, _cache.values())) > room
+            ):
+                _cache.popitem(last=False)
+            _cache[key] = synthesise(blueprint)
+        _cache.move_to_end(key)
+        return _cache[key]
+
+
+def synthesise(blueprint: Blueprint) -> Population:
+    """Build a population afresh. People are numbered by household, and households by area."""
+    blueprint.check_memory()
+    rng = np.random.default_rng(blueprint.seed)
+    if blueprint.areas:
+        land = Geography.from_table(blueprint.areas)
+    else:
+        land = Geography.generated(blueprint.district_names, blueprint.area_names, blueprint.people)
+    households = build_households(blueprint, rng)
+    area = np.repeat(households.area, households.size)
+    district = land.area_district[area]
+    demography = build_demography(blueprint, households, district, rng)
+    role, travel = _choose_roles(blueprint, demography)
+
+    at_home = np.arange(len(area), dtype=np.int32) << ACTIVITY_BITS
+    kinds = {HOME: _Occupied(households.area, {}, households.size, at_home)}
+    for kind in blueprint.kind_names[1:]:
+        visitors = _visitors(blueprint, kind, role, travel)
+        kinds[kind] = _fill_places(blueprint, kind, land, area, visitors, rng)
+    room_place, room_size = map(np.concatenate, zip(*_rooms(blueprint, kinds), strict=True))
+
+    firsts = np.cumsum([0, *(len(places.area) for places in kinds.values())]).tolist()
+    city = City(
+        *land,
+        kinds=tuple(kinds),
+        place_kind=np.repeat(np.arange(len(kinds), dtype=np.uint8), np.diff(firsts)),
+        place_area=np.concatenate([places.area for places in kinds.values()]),
+        place_names={
+            first + number: name
+            for first, places in zip(firsts, kinds.values(), strict=False)
+            for number, name in places.names.items()
+        },
+        room_place=room_place,
+    )
+    roster = np.concatenate([places.roster for places in kinds.values()])
+    return Population(
+        blueprint, city, demography, area, role, travel, households.type, room_size, roster
+    )
+
+
+def _choose_roles(
+    blueprint: Blueprint, people: Demography
+) -> tuple[NDArray[np.uint8], NDArray[np.uint8]]:
+    """Return each person's role and way of travel."""
+    roles = blueprint.roles.values()
+    weights = np.zeros((len(DOMESTIC_ROLES), MAX_AGE + 1, len(roles)))
+    for code, role in enumerate(roles):
+        domestic = [DOMESTIC_ROLES.index(name) for name in role.domestic or DOMESTIC_ROLES]
+        weights[domestic, role.min_age : role.max_age + 1, code] = role.weight
+    misfits = np.flatnonzero((weights.sum(axis=2) == 0)[people.domestic, people.age])
+    if len(misfits):
+        domestic, age = DOMESTIC_ROLES[people.domestic[misfits[0]]], people.age[misfits[0]]
+        raise HayariError(
+            f"city.roles: no role fits {len(misfits)} people, such as a {domestic} aged {age}"
+        )
+    shares = np.array(
+        [[getattr(role.travel, mode) for mode in TRAVEL_MODES] for role in roles], float
+    )
+    chosen, travel = np.empty((2, len(people.age)), np.uint8)
+    cell = people.domestic.astype(np.int16) * (MAX_AGE + 1) + people.age
+    _pick(
+        weights.reshape(-1, len(roles)).cumsum(axis=1),
+        cell,
+        stream(blueprint.seed, "roles"),
+        chosen,
+    )
+    _pick(shares.cumsum(axis=1), chosen.astype(np.int16), stream(blueprint.seed, "travel"), travel)
+    return chosen, travel
+
+
+@kernel
+def _pick(
+    cumulative: NDArray[np.float64], row: NDArray[np.int16], key: Key, chosen: NDArray[np.uint8]
+) -> None:
+    """Choose a column for each person, by the cumulative weights in their row."""
+    for person in range(len(row)):
+        weights = cumulative[row[person]]
+        threshold, passed = uniform(fold(key, person)) * weights[-1], 0
+        for weight in weights:
+            passed += weight <= threshold
+        chosen[person] = passed
+
+
+def _visitors(
+    blueprint: Blueprint, kind: str, role: NDArray[np.uint8], travel: NDArray[np.uint8]
+) -> NDArray[np.int32]:
+    """Return the roster entries of all who go to a kind of place, in the order of the people."""
+    entries = [np.empty(0, np.int32)]
+    for activity, name in enumerate(ACTIVITIES):
+        goes = [
+            any((visit.activity, visit.place) == (name, kind) for visit in each.visits.values())
+            for each in blueprint.roles.values()
+        ]
+        if kind == TRAIN and activity == ON_TRAIN:
+            selected = travel == TRAVEL_MODES.index(TRAIN)
+        elif any(goes):
+            selected = np.array(goes)[role]
+        else:
+            continue
+        entries.append(np.flatnonzero(selected).astype(np.int32) << ACTIVITY_BITS | activity)
+    return np.sort(np.concatenate(entries)) if len(entries) > 2 else entries[-1]
+
+
+def _fill_places(
+    blueprint: Blueprint,
+    kind: str,
+    land: Geography,
+    area: NDArray[np.int16],
+    visitors: NDArray[np.int32],
+    rng: np.random.Generator,
+) -> _Occupied:
+    """Site the places of one kind, and share the visitors among them by size and distance."""
+    rows = [row for row in blueprint.places if row.kind == kind]
+    residents = np.diff(np.searchsorted(area, np.arange(len(land.areas) + 1, dtype=np.int16)))
+    sites = [land.site(row, residents, rng) for row in rows]
+    order = np.argsort(np.concatenate(sites), kind="stable")
+    place_area = np.concatenate(sites)[order]
+    place_row = np.repeat(np.arange(len(rows)), list(map(len, sites)))[order]
+    unique = np.array(
+        [bool(row.name) and len(site) == 1 for row, site in zip(rows, sites, strict=True)]
+    )
+    names = {
+        place: rows[place_row[place]].name for place in np.flatnonzero(unique[place_row]).tolist()
+    }
+    if not len(visitors):
+        return _Occupied(place_area, names, np.zeros(len(order), int), visitors)
+
+    weight = np.array([row.size for row in rows])[place_row]
+    leaving = np.bincount(area[visitors >> ACTIVITY_BITS], minlength=len(land.areas))
+    capacity = np.bincount(place_area, weight, len(land.areas))
+    flows = land.flows(leaving, capacity, blueprint.kinds.get(kind, PlaceKind()).reach_km)
+    # Systematic rounding: each origin sends its share of visitors to each area, give or take one.
+    sent = flows.cumsum(axis=1) * leaving[:, None] + rng.random((len(leaving), 1))
+    sent = np.minimum(sent.astype(np.int64), leaving[:, None])
+    sent[:, -1] = leaving
+    trips = np.diff(sent, prepend=0)
+    destination = np.repeat(
+        np.tile(np.arange(len(leaving), dtype=np.int16), len(leaving)), trips.ravel()
+    )
+    _shuffle_within(visitors, leaving, rng)
+    visitors = visitors[np.argsort(destination, kind="stable")]
+    _shuffle_within(visitors, trips.sum(axis=0), rng)
+    ends = np.rint(weight.cumsum() / weight.sum() * len(visitors)).astype(int)
+    return _Occupied(place_area, names, np.diff(ends, prepend=0), visitors)
+
+
+def _shuffle_within(
+    values: NDArray[np.int32], lengths: NDArray[np.integer], rng: np.random.Generator
+) -> None:
+    for block in np.split(values, lengths.cumsum()[:-1]):
+        rng.shuffle(block)
+
+
+def _rooms(
+    blueprint: Blueprint, kinds: dict[str, _Occupied]
+) -> Iterator[tuple[NDArray[np.int32], NDArray[np.int32]]]:
+    """Yield the place and the size of each kind's rooms, splitting large places evenly."""
+    first_place = 0
+    for kind, places in kinds.items():
+        size = places.size.astype(np.int32)
+        largest = blueprint.kinds.get(kind, PlaceKind()).group_size or max(size.max(initial=0), 1)
+        groups = -(-size // largest)
+        place = np.repeat(np.arange(len(size), dtype=np.int32), groups)
+        position = (
+            np.arange(len(place), dtype=np.int32) - (groups.cumsum(dtype=np.int32) - groups)[place]
+        )
+        even, spare = np.divmod(size[place], groups[place])
+        yield place + first_place, even + (position < spare)
+        first_place += len(size)

@@ -1,0 +1,65 @@
+"""The roles' routines as arrays."""
+
+from collections.abc import Sequence
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..spaces.activities import ACTIVITIES
+from .roles import DAY_TYPES, Role, Visit
+
+_VISIT = np.dtype(
+    [
+        ("least_chance", np.float64),
+        ("chance_range", np.float64),
+        ("activity", np.int32),
+        ("earliest", np.int32),  # all times are in minutes
+        ("departures", np.int32),  # the number of minutes in which one may leave home
+        ("shortest_stay", np.int32),
+        ("stays", np.int32),  # the number of possible lengths
+        ("travel", np.int32),
+        ("latest_return", np.int32),
+        ("commute", np.int32),  # whether riders take the train
+    ]
+)
+
+
+class Timetable(NamedTuple):
+    """Each role's visits, on weekdays (day type 0) and at weekends (1)."""
+
+    visits: NDArray[np.void]  # [day type, role, visit]
+    visit_count: NDArray[np.int64]  # [day type, role]
+
+    @classmethod
+    def of(cls, roles: Sequence[Role]) -> Self:
+        """Lay out `roles`."""
+        shape = len(DAY_TYPES), len(roles)
+        timetable = cls(np.zeros((*shape, len(ACTIVITIES)), _VISIT), np.zeros(shape, np.int64))
+        for day_type, code in np.ndindex(shape):
+            rows = [_row(visit) for visit in roles[code].visits_on(DAY_TYPES[day_type])]
+            timetable.visits[day_type, code, : len(rows)] = rows
+            timetable.visit_count[day_type, code] = len(rows)
+        return timetable
+
+    def chances(self, day_type: int, activity: int) -> NDArray[np.float32]:
+        """Return each role's mean chance of making the trip for an activity."""
+        visits = self.visits[day_type]
+        chance = visits["least_chance"] + visits["chance_range"] / 2
+        return (chance * (visits["activity"] == activity)).sum(axis=1).astype(np.float32)
+
+
+def _row(visit: Visit) -> tuple[float, ...]:
+    (earliest, latest), (shortest, longest) = visit.depart_minutes, visit.stay_minutes
+    return (
+        visit.probability[0],
+        visit.probability[1] - visit.probability[0],
+        ACTIVITIES.index(visit.activity),
+        earliest,
+        latest - earliest + 1,
+        shortest,
+        longest - shortest + 1,
+        visit.travel_minutes,
+        visit.latest_return,
+        visit.activity in ("work", "school"),
+    )

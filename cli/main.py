@@ -1,0 +1,88 @@
+"""The `hayari` program. Commands import what is heavy only once their input has been read."""
+
+import importlib
+import importlib.util
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Annotated, Any, NoReturn
+
+import typer
+
+from ..core.errors import HayariError, HayariWarning
+
+COMMANDS = (
+    "run",
+    "init",
+    "list",
+    "compare",
+    "sweep",
+    "screen",
+    "read",
+    "calibrate",
+    "forecast",
+    "backtest",
+    "reproduce",
+    "app",
+)
+"""Each is the function of its name, in the module of its name."""
+
+_MISTAKE, _INTERRUPTED = 2, 130
+
+
+def program() -> typer.Typer:
+    """Assemble the commands."""
+    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+    app.callback()(_hayari)
+    for name in COMMANDS:
+        if importlib.util.find_spec(f".{name}", __package__):
+            app.command(name)(getattr(importlib.import_module(f".{name}", __package__), name))
+    return app
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run one command, and exit with status 2 and a plain message if the user made a mistake."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    given = list(sys.argv[1:] if arguments is None else arguments)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", HayariWarning)
+            warnings.showwarning = _show_warning
+            program()(given, prog_name="hayari", obj=["hayari", *given])
+    except HayariError as error:
+        _stop(f"error: {error}", _MISTAKE)
+    except MemoryError:
+        _stop("error: there is not enough memory; try fewer people, days, runs or jobs", _MISTAKE)
+    except KeyboardInterrupt:
+        _stop("Interrupted.", _INTERRUPTED)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        typer.echo(f"hayari {version('hayari')}")
+        raise typer.Exit
+
+
+def _hayari(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Epidemic modelling, from a surveillance file to a tested policy choice."""
+    # The cores are for runs; a BLAS pool would only slow the start and contend with them.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    typer.echo(f"warning: {message}", err=True)
+
+
+def _stop(message: str, status: int) -> NoReturn:
+    typer.echo(message, err=True)
+    sys.exit(status)

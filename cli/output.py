@@ -1,0 +1,75 @@
+"""What commands show: progress on standard error, and results on standard output."""
+
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import typer
+
+from ..core.progress import Progress
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from ..experiments.folder import ResultFolder
+    from ..viz.report import Report
+
+_UNWRAPPED = 1000  # columns, when the output is not a terminal
+
+
+@contextmanager
+def progress_bar(task: str) -> Iterator[Progress]:
+    """Show a bar, and say what is being compiled, which happens only in the first run."""
+    from rich import progress as bars
+    from rich.console import Console
+
+    from ..core.compiled import on_compiling
+
+    console = Console(stderr=True, markup=False, highlight=False)
+    bar = bars.Progress(
+        bars.SpinnerColumn(),
+        bars.TextColumn("{task.description}", markup=False),
+        bars.BarColumn(),
+        bars.TaskProgressColumn(),
+        bars.TimeElapsedColumn(),
+        bars.TimeRemainingColumn(),
+        console=console,
+        transient=True,
+        disable=not console.is_terminal,
+    )
+    row = bar.add_task(task, total=None)
+    with bar, on_compiling(lambda name: console.print(f"Compiling {name} (only once)")):
+        yield lambda done, total: bar.update(row, completed=done, total=total)
+
+
+def print_table(table: "pd.DataFrame") -> None:
+    """Print a table, without its index."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    from ..core.wording import shown
+
+    printed = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for name, dtype in table.dtypes.items():
+        side: Any = "right" if dtype.kind in "iuf" else "left"
+        printed.add_column(Text(str(name)), justify=side, overflow="fold")
+    for row in table.itertuples(index=False):
+        printed.add_row(*(Text(shown(cell)) for cell in row))
+    Console(width=None if sys.stdout.isatty() else _UNWRAPPED).print(printed)
+
+
+def publish(
+    context: typer.Context,
+    folder: "ResultFolder",
+    files: Mapping[str, bytes | Path],
+    report: "Report",
+    seed: int | None = None,
+    **details: Any,
+) -> None:
+    """Write a command's result folder, and print the report's path."""
+    folder.publish({**files, "report.html": report.html()}, context.obj, seed, **details)
+    typer.echo(f"\nReport: {folder.path.resolve() / 'report.html'}")

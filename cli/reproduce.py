@@ -1,0 +1,55 @@
+"""`hayari reproduce`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..core.errors import HayariError, unknown
+from ..experiments.studies import STUDIES
+from . import options
+from .output import print_table, progress_bar, publish
+
+
+def reproduce(
+    context: typer.Context,
+    study: Annotated[str, typer.Argument(metavar="STUDY", help=f"{', '.join(STUDIES)}, or all.")],
+    runs: Annotated[
+        int | None, typer.Option(metavar="N", help="Runs for each condition, for a quick look.")
+    ] = None,
+    data: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="For two-regions: the counts of 2009.")
+    ] = None,
+    seed: options.Seed = None,
+    jobs: options.Jobs = None,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+) -> None:
+    """Run a paper's experiments, and set its results beside ours."""
+    if study not in (*STUDIES, "all"):
+        raise unknown("study", study, (*STUDIES, "all"))
+    if data and study != "two-regions":
+        raise HayariError("--data: only the study 'two-regions' takes a file")
+    from ..core.seeds import DEFAULT_SEED
+    from ..experiments.folder import claim
+    from ..experiments.studies.study import reproduce
+    from ..viz.studies.findings import index_report, study_report
+
+    seed = DEFAULT_SEED if seed is None else seed
+    with claim(out, study, overwrite=overwrite) as folder:
+        done = {}
+        for name in STUDIES if study == "all" else [study]:
+            with progress_bar(name) as progress:
+                done[name] = reproduce(
+                    name, seed=seed, runs=runs, data=data, jobs=jobs, progress=progress
+                )
+            typer.echo(f"\n{STUDIES[name]}: {done[name].paper}\n")
+            print_table(done[name].results.drop(columns="note"))
+        if study != "all":
+            publish(context, folder, done[study].files(), study_report(study, done[study]), seed)
+            return
+        files = {}
+        for name, each in done.items():
+            own = each.files() | {"report.html": study_report(name, each).html()}
+            files |= {f"{name}/{file}": content for file, content in own.items()}
+        publish(context, folder, files, index_report(done), seed)

@@ -1,0 +1,35 @@
+"""`hayari run`."""
+
+import typer
+
+from . import options
+from .output import print_table, progress_bar, publish
+
+
+def run(
+    context: typer.Context,
+    scenario: options.ScenarioName,
+    sets: options.Set = None,
+    runs: options.Runs = None,
+    seed: options.Seed = None,
+    posterior: options.Posterior = None,
+    jobs: options.Jobs = None,
+    plugins: options.Plugins = None,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+) -> None:
+    """Run a scenario many times, and write a report."""
+    loaded = options.open_scenario(scenario, sets, plugins)
+    draws = options.open_posterior(posterior)
+    from ..experiments.ensembles import simulate
+    from ..experiments.folder import claim
+
+    with claim(out, loaded.name, overwrite=overwrite) as folder:
+        with progress_bar("Simulating") as progress:
+            ensemble = simulate(
+                loaded, runs=runs, seed=seed, draws=draws, jobs=jobs, progress=progress
+            )
+        from ..viz.run_report import outcome_table, run_report
+
+        print_table(outcome_table(ensemble).rename(columns={"Low": "5%", "High": "95%"}))
+        publish(context, folder, ensemble.files(), run_report(ensemble), ensemble.scenario.seed)

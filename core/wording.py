@@ -1,0 +1,21 @@
+"""Numbers as people read them, in the terminal, in reports and on the page."""
+
+import math
+from numbers import Real
+
+
+def shown(value: object) -> str:
+    """Return a number to three significant digits, with all its whole ones; else as text."""
+    if isinstance(value, bool) or not isinstance(value, Real):
+        return "" if value is None else str(value)
+    number = float(value)
+    if math.isnan(number):
+        return ""
+    if abs(number) >= 99.95:
+        return f"{number:,.0f}"
+    return f"{number + 0.0:.4g}" if 0.99 < number < 1 else f"{number + 0.0:.3g}"
+
+
+def counted(count: int, noun: str) -> str:
+    """Return a count with its noun, such as "1 run" or "1,000 runs"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,173 @@
+"""Many runs of one scenario."""
+
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ..core.errors import HayariError
+from ..core.limits import require_memory
+from ..core.progress import Progress, silent
+from ..core.seeds import DEFAULT_SEED, derive_seed, run_seed
+from ..data.writing import csv_bytes
+from ..models.loading import ScenarioSource, load_scenario
+from ..models.saving import scenario_files
+from ..models.scenario import Scenario
+from ..policies.costs import COSTS
+from .execution import ordered_map
+
+OUTCOMES = {
+    "total_infections": "Infections",
+    "attack_rate": "Infections per person",
+    "peak_infected": "Infected at the peak",
+    "peak_day": "Day of the peak",
+    "duration_days": "Last day with anyone infected",
+    "deaths": "Deaths",
+    **COSTS,
+    "peak_beds": "Beds at the peak",
+}
+"""The columns of `runs.csv` that a model's `summary` gives, with their labels."""
+
+_BYTES_PER_DAY = 1_000  # one row of `daily`, while it is gathered and written
+
+Columns = Mapping[str, NDArray[Any]]
+
+
+class _Run(NamedTuple):
+    daily: Columns
+    summary: dict[str, Any]
+    breakdowns: dict[str, Columns]
+
+
+@dataclass(frozen=True)
+class Ensemble:
+    """The runs of one scenario.
+
+    Attributes:
+        scenario: What was run, with its seed and its number of runs.
+        daily: A row for each run and day: `run, day, S, E, I, R, D, new_infections`, then more.
+        runs: A row for each run: any drawn keys, `run`, its outcomes and costs, and its `seed`.
+        breakdowns: Further tables by name, such as a city's infections by area, for each run.
+        draws: The parameter sets from which each run drew one, if any.
+    """
+
+    scenario: Scenario
+    daily: pd.DataFrame
+    runs: pd.DataFrame
+    breakdowns: Mapping[str, pd.DataFrame]
+    draws: pd.DataFrame | None = None
+
+    def curves(self, column: str) -> NDArray[np.float64]:
+        """Return a daily column as [run, day]."""
+        return self.daily[column].to_numpy(float).reshape(len(self.runs), -1)
+
+    def summary(self) -> pd.DataFrame:
+        """Return each outcome's `mean` and `median`, and the `low` and `high` of 90% of runs."""
+        outcomes = self.runs[[column for column in OUTCOMES if column in self.runs]]
+        low, median, high = outcomes.quantile([0.05, 0.5, 0.95]).to_numpy()
+        table = pd.DataFrame({"mean": outcomes.mean(), "median": median, "low": low, "high": high})
+        return table.rename_axis("outcome")
+
+    def files(self) -> dict[str, bytes]:
+        """Return the files of its result folder, but for the report and the manifest."""
+        tables = {"daily": self.daily, "runs": self.runs}
+        tables |= {name: table for name, table in self.breakdowns.items()}
+        tables |= {} if self.draws is None else {"posterior": self.draws}
+        written = {f"{name}.csv": csv_bytes(table) for name, table in tables.items()}
+        return scenario_files(self.scenario) | written
+
+
+def simulate(
+    scenario: ScenarioSource,
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    runs: int | None = None,
+    seed: int | None = None,
+    draws: pd.DataFrame | None = None,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+    progress: Progress = silent,
+) -> Ensemble:
+    """Run a scenario many times. The result depends on the seed, and never on the workers.
+
+    Args:
+        scenario: A preset's name, a scenario file, a dictionary shaped like one, or a scenario.
+        overrides: Settings by dotted key.
+        runs: The number of runs, if not the scenario's.
+        seed: The seed, if not the scenario's. Run 0 is the model with `rng=seed`.
+        draws: Parameter sets, such as a posterior, with a column for each dotted key. Each run
+            takes one row at random.
+        jobs: The number of worker processes. By default, all cores once that pays.
+        executor: Any `concurrent.futures` executor, in place of local workers.
+        progress: Called with (done, total) after each run.
+    """
+    settled = settle(scenario, overrides, runs=runs, seed=seed)
+    count, days = settled.runs, settled.days
+    require_memory(count * (days + 1) * _BYTES_PER_DAY, f"keeping {count:,} runs of {days:,} days")
+    seeds = [run_seed(settled.seed or 0, run) for run in range(count)]
+    tasks = [(each, drawn(draws, each)) for each in seeds]
+    if draws is not None and "days" in draws:
+        raise HayariError("days: cannot be drawn, since all runs of an ensemble have one length")
+    finished: list[_Run] = []
+    progress(0, count)
+    for run in ordered_map(partial(_run, settled), tasks, count, jobs=jobs, executor=executor):
+        finished.append(run)
+        progress(len(finished), count)
+    rows = [
+        {**values, "run": number, **run.summary, "seed": each}
+        for number, ((each, values), run) in enumerate(zip(tasks, finished, strict=True))
+    ]
+    breakdowns = {
+        name: _stacked([run.breakdowns[name] for run in finished])
+        for name in finished[0].breakdowns
+    }
+    daily = _stacked([run.daily for run in finished])
+    return Ensemble(settled, daily, pd.DataFrame(rows), breakdowns, draws)
+
+
+def settle(
+    scenario: ScenarioSource,
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    runs: int | None = None,
+    seed: int | None = None,
+) -> Scenario:
+    """Return a scenario that states its seed and its number of runs, and that fits in memory."""
+    loaded = load_scenario(scenario, overrides)
+    loaded.check_memory()
+    seed = next(each for each in (seed, loaded.seed, DEFAULT_SEED) if each is not None)
+    return load_scenario(loaded, {"seed": seed, "runs": loaded.runs if runs is None else runs})
+
+
+def drawn(draws: pd.DataFrame | None, seed: int) -> dict[str, Any]:
+    """Return the row of `draws` that the run with this seed takes, so that paired runs share it."""
+    if draws is None:
+        return {}
+    if draws.empty:
+        raise HayariError("the table of parameter sets is empty")
+    row = derive_seed(seed, "draw") % len(draws)
+    return draws.iloc[row : row + 1].to_dict("records")[0]
+
+
+def _run(scenario: Scenario, task: tuple[int, dict[str, Any]]) -> _Run:
+    seed, values = task
+    model = load_scenario(scenario, values).create_model(seed)
+    model.run_model()
+    daily = {name: np.array(column) for name, column in model.datacollector.model_vars.items()}
+    breakdowns = {
+        name: {label: np.asarray(column) for label, column in table.items()}
+        for name, table in model.breakdowns().items()
+    }
+    return _Run(daily, model.summary(), breakdowns)
+
+
+def _stacked(tables: Sequence[Columns]) -> pd.DataFrame:
+    """Put the runs' tables one under another, led by a column `run`."""
+    lengths = [len(next(iter(table.values()))) for table in tables]
+    columns = {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
+    return pd.DataFrame({"run": np.repeat(np.arange(len(tables)), lengths), **columns})

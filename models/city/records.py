@@ -1,0 +1,115 @@
+"""Tables and trees from the engine's log of infections."""
+
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ...agents.population import Population
+from ...agents.roles import MINUTES_PER_DAY
+from ...core.compiled import kernel
+from .world import NONE
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+OUTSIDE = "first or imported case"
+_AGE_BANDS = (0, 6, 12, 18, 30, 45, 65, 75)
+
+
+def infection_table(log: NDArray[np.void], population: Population) -> pd.DataFrame:
+    """Return the log as a table."""
+    place, kind = _places(log, population)
+    return pd.DataFrame(
+        {
+            "person": log["person"],
+            "source": log["source"],
+            "source_case": _source_cases(log, len(population)),
+            "day": _days(log),
+            "time_days": log["minute"] / MINUTES_PER_DAY,
+            "place": place,
+            "kind": np.array([*population.city.kinds, OUTSIDE], object)[kind],
+        }
+    ).rename_axis("case")
+
+
+def transmission_tree(infections: pd.DataFrame) -> "nx.DiGraph":
+    """Return a table of infections as a forest, with each row's values on its node."""
+    import networkx as nx
+
+    tree = nx.DiGraph()
+    tree.add_nodes_from(infections.to_dict("index").items())
+    caught = infections["source_case"][infections["source_case"] != NONE]
+    tree.add_edges_from(zip(caught.tolist(), caught.index.tolist(), strict=True))
+    return tree
+
+
+def breakdowns(log: NDArray[np.void], population: Population, days: int) -> dict[str, pd.DataFrame]:
+    """Count the infections by area, by age, by kind of place and by their source's day."""
+    city, cases = population.city, log["person"]
+    band = np.searchsorted(_AGE_BANDS, np.arange(256), "right").astype(np.uint8) - 1
+    labels = [f"{low}-{high - 1}" for low, high in pairwise(_AGE_BANDS)]
+    day, source_case = _days(log), _source_cases(log, len(population))
+
+    def counted(group: NDArray[np.integer], groups: int) -> dict[str, NDArray[np.intp]]:
+        return {
+            "population": np.bincount(group, minlength=groups),
+            "infections": np.bincount(group[cases], minlength=groups),
+        }
+
+    tables = {
+        "areas": {
+            "area": city.areas,
+            "district": np.array(city.districts, object)[city.area_district],
+            "east_km": city.area_km[:, 0].round(3),
+            "north_km": city.area_km[:, 1].round(3),
+            **counted(population.area, len(city.areas)),
+        },
+        "ages": {
+            "age_group": [*labels, f"{_AGE_BANDS[-1]}+"],
+            **counted(band[population.age], len(_AGE_BANDS)),
+        },
+        "places": {
+            "kind": [*city.kinds, OUTSIDE],
+            "infections": np.bincount(_places(log, population)[1], minlength=len(city.kinds) + 1),
+        },
+        "reproduction": {
+            "day": np.arange(days + 1),
+            "cases": np.bincount(day, minlength=days + 1),
+            "secondary_cases": np.bincount(
+                day[source_case[source_case != NONE]], minlength=days + 1
+            ),
+        },
+    }
+    return {name: pd.DataFrame(columns) for name, columns in tables.items()}
+
+
+def _days(log: NDArray[np.void]) -> NDArray[np.int32]:
+    return -(-log["minute"] // MINUTES_PER_DAY)
+
+
+def _places(
+    log: NDArray[np.void], population: Population
+) -> tuple[NDArray[np.integer], NDArray[np.integer]]:
+    """Return each infection's place, and its kind; those from outside have a kind past the last."""
+    city, outside = population.city, log["room"] == NONE
+    place = city.room_place[log["room"]]
+    return np.where(outside, NONE, place), np.where(
+        outside, len(city.kinds), city.place_kind[place]
+    )
+
+
+def _source_cases(log: NDArray[np.void], population: int) -> NDArray[np.int32]:
+    source_case = np.empty(len(log), np.int32)
+    _link(log, np.full(population, NONE, np.int32), source_case)
+    return source_case
+
+
+@kernel
+def _link(log: NDArray[np.void], latest: NDArray[np.int32], source_case: NDArray[np.int32]) -> None:
+    for case in range(len(log)):
+        source = log[case]["source"]
+        source_case[case] = NONE if source == NONE else latest[source]
+        latest[log[case]["person"]] = case

@@ -1,0 +1,78 @@
+"""Where a person is at any minute, computed on demand from keyed random numbers."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy import uint64
+from numpy.typing import NDArray
+
+from ...agents.population import ACTIVITY_BITS, NO_ROOM
+from ...core.compiled import inline, kernel
+from ...core.random import fold, uniform
+from ...policies.factors import ATTENDANCE, REMOTE, factor_of
+from ...spaces.activities import AT_HOME, ON_THE_ROAD, ON_TRAIN
+from .world import Day, World
+
+_BITS = 21  # one 64-bit draw gives a trip's three numbers
+
+
+class Trip(NamedTuple):
+    """One visit as it turns out on one day."""
+
+    made: bool
+    by_train: bool
+    arrive: int  # minutes from midnight
+    leave: int
+
+
+@inline
+def plan_trip(world: World, day: Day, person: int, visit: np.void) -> Trip:
+    """Draw whether a person makes a visit today, how and when."""
+    activity = visit["activity"]
+    entry = person << ACTIVITY_BITS | activity
+    bits = np.int64(fold(fold(world.trip_key, day.number), entry) >> uint64(1))
+    low = (1 << _BITS) - 1
+    reluctance = ((bits & low) + 0.5) / (1 << _BITS)
+    chance = visit["least_chance"]
+    if visit["chance_range"]:
+        chance += visit["chance_range"] * uniform(fold(world.habit_key, entry))
+    made = reluctance < chance * _attendance(day, person, activity)
+    # The same number decides the train, so a factor on all trips does not thin the trains twice.
+    by_train = (
+        visit["commute"] != 0
+        and world.town.room_of[person, ON_TRAIN] != NO_ROOM
+        and reluctance < chance * _attendance(day, person, ON_TRAIN)
+    )
+    depart = visit["earliest"] + ((bits >> _BITS & low) * visit["departures"] >> _BITS)
+    stay = visit["shortest_stay"] + ((bits >> 2 * _BITS) * visit["stays"] >> _BITS)
+    return Trip(made, by_train, depart + visit["travel"], depart + visit["travel"] + stay)
+
+
+@inline
+def _attendance(day: Day, person: int, activity: int) -> float:
+    on_site = factor_of(day.factors, REMOTE, person, activity)
+    return on_site * factor_of(day.factors, ATTENDANCE, person, activity)
+
+
+@inline
+def whereabouts(world: World, day: Day, person: int, minute: int) -> int:
+    """Return the activity of someone who is well enough to go out, at a minute of the day."""
+    timetable, role = world.town.timetable, world.town.role[person]
+    for index in range(timetable.visit_count[day.type, role]):
+        visit = timetable.visits[day.type, role, index]
+        if visit["earliest"] <= minute < visit["latest_return"]:
+            trip = plan_trip(world, day, person, visit)
+            if trip.made and trip.arrive <= minute < trip.leave:
+                return visit["activity"]
+            if trip.made and trip.arrive - visit["travel"] <= minute < trip.leave + visit["travel"]:
+                return ON_TRAIN if trip.by_train else ON_THE_ROAD
+            break
+    return AT_HOME
+
+
+@kernel
+def locate(world: World, day: Day, minute: int, activity: NDArray[np.uint8]) -> None:
+    """Fill in everyone's activity at a minute of the day, given their present state."""
+    for person in range(len(activity)):
+        confined = world.course.states[world.health.state[person]]["confined"]
+        activity[person] = AT_HOME if confined else whereabouts(world, day, person, minute)

@@ -1,0 +1,123 @@
+"""The compiled stages of a day.
+
+Kernels cannot allocate. So a stage that fills the event arrays returns False when they run low,
+and goes on from the same point when it is called again with larger ones.
+"""
+
+import numpy as np
+from numpy import uint64
+from numpy.typing import NDArray
+
+from ...agents.population import ACTIVITY_BITS
+from ...agents.roles import MINUTES_PER_DAY
+from ...core.compiled import inline, kernel
+from ...core.intrinsics import lowest_set_bit
+from ...core.random import Key, below, fold, uniform
+from ...policies.factors import SUSCEPTIBILITY, factor_of
+from ...spaces.activities import AT_LEISURE
+from .progression import enter, live, set_awake
+from .transmission import land, queue
+from .world import CALENDAR_DAYS, NONE, Day, World
+
+
+@kernel
+def place(world: World, people: NDArray[np.int64], state: int, minutes: NDArray[np.int64]) -> None:
+    """Put susceptible people straight into a state, each from their own minute."""
+    for index in range(len(people)):
+        enter(world, people[index], state, minutes[index])
+        set_awake(world, people[index], True)
+
+
+@kernel
+def expose_from_outside(world: World, day: Day, people: NDArray[np.int64], key: Key) -> None:
+    """Expose people at random minutes of the day, as on an outing beyond the city."""
+    for index in range(len(people)):
+        person, draw = people[index], fold(key, index)
+        if uniform(draw) < factor_of(day.factors, SUSCEPTIBILITY, person, AT_LEISURE):
+            minute = day.start + below(fold(draw, 0), MINUTES_PER_DAY)
+            queue(world.events, day, person << ACTIVITY_BITS, NONE, NONE, minute)
+
+
+@kernel
+def land_lingering(world: World, day: Day) -> None:
+    """Take up the contamination of earlier days. What lands later still is kept, in place."""
+    tally = world.events.tally[0]
+    waiting, tally["lingering"] = tally["lingering"], 0
+    for each in world.events.lingering[:waiting]:
+        land(
+            world,
+            day,
+            each["member"],
+            each["source"],
+            each["room"],
+            each["minute"],
+            each["threshold"],
+        )
+
+
+@kernel
+def spread(world: World, day: Day) -> bool:
+    """Let everyone who is awake live the day: follow their routine, shed and change state."""
+    health, tally = world.health, world.events.tally[0]
+    person, health.calendar[day.number % CALENDAR_DAYS] = (
+        health.calendar[day.number % CALENDAR_DAYS],
+        NONE,
+    )
+    while person != NONE:
+        set_awake(world, person, True)
+        person = health.clock[person]["next_asleep"]
+    for word in range(tally["cursor"] >> 6, len(health.awake) if tally["awake"] else 0):
+        bits = health.awake[word]
+        while bits:
+            person = word << 6 | lowest_set_bit(bits)
+            bits &= bits - uint64(1)
+            if person >= tally["cursor"]:
+                if _runs_low(world, day):
+                    tally["cursor"] = person
+                    return False
+                live(world, day, person)
+    tally["cursor"] = 0
+    return True
+
+
+@kernel
+def infect(world: World, day: Day) -> bool:
+    """Resolve the exposures in the order of their minutes; each new case lives out its day."""
+    events, health, tally = world.events, world.health, world.events.tally[0]
+    for minute in range(MINUTES_PER_DAY if tally["queued"] else 0):
+        while events.first_queued[minute] != NONE:
+            if _runs_low(world, day):
+                return False
+            exposure = events.queued[events.first_queued[minute]]
+            events.first_queued[minute] = exposure["next"]
+            person = exposure["member"] >> ACTIVITY_BITS
+            if world.probing:
+                _record(world, person, exposure)
+            elif (
+                health.state[person] == world.course.susceptible
+                and health.clock[person]["since"] <= exposure["minute"]
+            ):
+                _record(world, person, exposure)
+                enter(world, person, world.course.entry, exposure["minute"] + 1)
+                live(world, day, person)
+    tally["queued"] = 0
+    return True
+
+
+@inline
+def _record(world: World, person: int, exposure: np.void) -> None:
+    tally = world.events.tally[0]
+    infection = world.events.infections[tally["infections"]]
+    tally["infections"] += 1
+    infection["person"], infection["source"] = person, exposure["source"]
+    infection["room"], infection["minute"] = exposure["room"], exposure["minute"] + 1
+
+
+@inline
+def _runs_low(world: World, day: Day) -> bool:
+    events, tally = world.events, world.events.tally[0]
+    return (
+        len(events.queued) - tally["queued"] < day.headroom
+        or len(events.lingering) - tally["lingering"] < day.headroom
+        or len(events.infections) == tally["infections"]
+    )

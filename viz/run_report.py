@@ -1,0 +1,107 @@
+"""The report of an ensemble."""
+
+import pandas as pd
+
+from ..core.errors import HayariError
+from ..core.wording import counted, shown
+from ..experiments.ensembles import OUTCOMES, Ensemble
+from ..models.agent_model import AgentModel
+from ..policies.costs import COSTS
+from . import outbreak_figures as figures
+from .report import Report
+from .style import styled
+
+BANDS = "Lines are medians; the bands hold the middle 50% and 90% of the runs."
+_HEADLINES = ("total_infections", "peak_infected", "peak_day", "deaths")
+_MINOR_OUTBREAK = 0.1  # of the largest run's infections
+
+
+@styled
+def run_report(ensemble: Ensemble) -> Report:
+    """Describe an ensemble: its curves, where and whom it strikes, and what it assumes."""
+    scenario, summary = ensemble.scenario, ensemble.summary()
+    people = round(ensemble.daily.loc[0, list("SEIRD")].sum())
+    report = Report(
+        scenario.name,
+        (f"{scenario.description.rstrip('.')}. " if scenario.description else "")
+        + f"{counted(scenario.runs, 'run')} of {counted(scenario.days, 'day')}, population "
+        f"{people:,}, seed {scenario.seed}.",
+    )
+    report.headlines(
+        (
+            OUTCOMES[name],
+            shown(row["median"]),
+            f"90% of runs: {shown(row.low)} to {shown(row.high)}",
+        )
+        for name, row in summary.loc[list(_HEADLINES)].iterrows()
+    )
+    _caveats(report, ensemble)
+    _course(report, ensemble)
+    _spread(report, ensemble)
+    report.section("Outcomes and costs")
+    report.table(outcome_table(ensemble), "Low and high bound the middle 90% of the runs.")
+    report.assumptions(scenario)
+    return report
+
+
+def outcome_table(ensemble: Ensemble) -> pd.DataFrame:
+    """Return the summary with labels, leaving out the costs that never arose."""
+    summary = ensemble.summary()
+    unused = summary.index.isin([*COSTS, "peak_beds"]) & (summary["mean"] == 0)
+    return summary[~unused].rename(OUTCOMES).reset_index().rename(columns=str.capitalize)
+
+
+def _caveats(report: Report, ensemble: Ensemble) -> None:
+    runs, size = len(ensemble.runs), ensemble.runs["total_infections"]
+    if minor := int((size < _MINOR_OUTBREAK * size.max()).sum()):
+        report.warning(
+            f"In {minor} of {runs} runs the outbreak stayed below a tenth of the largest. "
+            "Those runs are included in every number here."
+        )
+    infected = ensemble.curves("infected")
+    if unfinished := int((infected[:, -1] > 0.1 * infected.max(axis=1).clip(10)).sum()):
+        report.warning(
+            f"In {unfinished} of {runs} runs the outbreak is still well under way on the last "
+            "day, so the totals are not final."
+        )
+    if ensemble.draws is not None:
+        report.text(
+            f"Each run drew {', '.join(ensemble.draws.columns)} from a posterior, so the bands "
+            "carry the uncertainty of the fit as well as chance."
+        )
+
+
+def _course(report: Report, ensemble: Ensemble) -> None:
+    model = ensemble.scenario.create_model()
+    try:
+        equations = model.equations()
+        r0 = f" (R0 = {model.r0:.2f})" if isinstance(model, AgentModel) else ""
+        dashes = (
+            f"Dashed lines solve the matching differential equations{r0}, in which everyone "
+            "mixes evenly and no policy acts."
+        )
+    except HayariError as error:
+        equations, dashes = None, f"There are no matching differential equations: {error}."
+    report.section("The course of the outbreak")
+    report.figure(figures.course(ensemble, equations), f"{BANDS} {dashes}")
+    if figures.districts_of(ensemble):
+        report.figure(figures.by_district(ensemble), f"People exposed or infectious. {BANDS}")
+
+
+def _spread(report: Report, ensemble: Ensemble) -> None:
+    tables = ensemble.breakdowns
+    if {"areas", "ages", "places"} <= tables.keys():
+        report.section("Where and whom it strikes")
+        report.figure(
+            figures.geography(tables["areas"], tables["ages"], tables["places"]),
+            "On the map, each circle is a small area, sized by its population. Bars are means "
+            "over the runs, and whiskers hold 90% of the runs.",
+        )
+    if "reproduction" in tables:
+        report.section("The reproduction number")
+        report.figure(
+            figures.reproduction(tables["reproduction"]),
+            "The mean number that those infected on a day went on to infect, counted in the "
+            "transmission tree over all runs; the band holds 90% of the runs that had cases that "
+            "day. Cases of the last days had no time to infect all that they would.",
+        )

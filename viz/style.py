@@ -1,0 +1,86 @@
+"""One look for every figure: the palette, the axes and the bands."""
+
+import functools
+import io
+import threading
+import warnings
+from collections.abc import Callable
+from typing import Any, ParamSpec, TypeVar
+
+import matplotlib as mpl
+import numpy as np
+from cycler import cycler
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
+
+from .palette import INK, MUTED, SERIES
+
+Parameters = ParamSpec("Parameters")
+ResultT = TypeVar("ResultT")
+
+_STYLE: dict[Any, Any] = {
+    "axes.edgecolor": MUTED,
+    "axes.formatter.limits": (-4, 8),
+    "axes.formatter.useoffset": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.labelcolor": INK,
+    "axes.prop_cycle": cycler(color=SERIES),
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 10.5,
+    "axes.titleweight": "bold",
+    "axes.xmargin": 0.01,
+    "font.family": "sans-serif",
+    "font.sans-serif": ["DejaVu Sans"],
+    "font.size": 9.5,
+    "grid.color": "#e8eaed",
+    "legend.frameon": False,
+    "svg.fonttype": "none",  # the browser sets the text, so it has every script's letters
+    "svg.hashsalt": "hayari",
+    "text.color": INK,
+    "text.parse_math": False,  # a user's $ is a dollar
+    "xtick.color": MUTED,
+    "ytick.color": MUTED,
+}
+_drawing = threading.RLock()  # matplotlib's settings are global
+
+
+def styled(draw: Callable[Parameters, ResultT]) -> Callable[Parameters, ResultT]:
+    """Make a function draw in Hayari's style, leaving the user's own figures as they are."""
+
+    @functools.wraps(draw)
+    def wrapper(*arguments: Parameters.args, **keywords: Parameters.kwargs) -> ResultT:
+        with _drawing, mpl.rc_context(_STYLE), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing from")
+            return draw(*arguments, **keywords)
+
+    return wrapper
+
+
+def panels(
+    rows: int = 1, columns: int = 1, *, height: float = 3.4, width: float = 9.0, **options: Any
+) -> tuple[Figure, list[Axes]]:
+    """Return a figure, sized in inches, and its axes in reading order."""
+    figure = Figure(figsize=(width, height), layout="constrained")
+    return figure, list(figure.subplots(rows, columns, squeeze=False, **options).flat)
+
+
+def band(axes: Axes, x: ArrayLike, runs: ArrayLike, color: str, label: str | None = None) -> None:
+    """Draw the median of [run, x], over the middle 50% and 90% of the runs."""
+    lowest, low, median, high, highest = np.quantile(
+        np.asarray(runs, float), [0.05, 0.25, 0.5, 0.75, 0.95], axis=0
+    )
+    axes.fill_between(x, lowest, highest, color=color, alpha=0.14, linewidth=0)
+    axes.fill_between(x, low, high, color=color, alpha=0.22, linewidth=0)
+    axes.plot(x, median, color=color, label=label, marker="o" if len(median) == 1 else "")
+
+
+@styled
+def svg(figure: Figure) -> bytes:
+    """Render a figure."""
+    output = io.BytesIO()
+    figure.savefig(output, format="svg", dpi=150, metadata={"Date": None, "Creator": None})
+    return output.getvalue().replace(b"'DejaVu Sans'", b"'DejaVu Sans', 'Verdana'")
