@@ -1,0 +1,1 @@
+"""People as colliding discs, after Tomizawa, Kumamaru, Okamoto and Aoki."""

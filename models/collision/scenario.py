@@ -1,0 +1,73 @@
+"""The settings of the collision model."""
+
+from typing import TYPE_CHECKING, Annotated, Self
+
+from pydantic import Field, model_validator
+
+from ...core.limits import MAX_AGE
+from ...core.settings import Probability, Settings, mistake
+from ...spaces.particle_settings import Particles
+from ..scenario import AgentScenario
+
+if TYPE_CHECKING:
+    from ..base import EpidemicModel
+
+
+class CollisionTransmission(Settings):
+    """How infection passes in a collision. Give either `probability` or `r0`."""
+
+    probability: Probability | None = None
+    """The chance that one collision infects, at an infectiousness of 1."""
+    r0: Annotated[float, Field(ge=0, le=100)] | None = None
+    """The mean number that one first case infects. Hayari finds the probability that gives it."""
+    contacts_per_day: Annotated[float, Field(ge=0.001, le=1e6)] | None = None
+    """Under the overlapping rule, find it as the paper does: R0 / (this × days infectious)."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.probability is None) == (self.r0 is None):
+            raise ValueError("give exactly one of probability and r0")
+        return self
+
+
+class CollisionScenario(AgentScenario):
+    """An outbreak among discs that bounce around a box."""
+
+    setting = "particles"
+    alternatives = (*AgentScenario.alternatives, ("transmission.probability", "transmission.r0"))
+
+    particles: Particles = Field(default_factory=Particles)
+    """The discs and their box."""
+    transmission: CollisionTransmission
+    """How infection passes in a collision."""
+
+    @property
+    def population(self) -> int:
+        """The number of people."""
+        return self.particles.count
+
+    def create_model(self, rng: int | None = None) -> "EpidemicModel":
+        """Return a new model of this scenario, at day 0."""
+        from .model import CollisionModel
+
+        return CollisionModel(self, rng=rng)
+
+    def check_memory(self) -> None:
+        """Refuse a box that will not fit in memory."""
+        self.particles.check_memory()
+
+    @model_validator(mode="after")
+    def _check_reach(self) -> Self:
+        for name, policy in self.policies.items():
+            for key, given, what in (
+                ("districts", policy.districts, "districts"),
+                ("roles", policy.roles, "roles"),
+                ("min_age", policy.min_age, "ages"),
+                ("max_age", policy.max_age < MAX_AGE, "ages"),
+            ):
+                if given:
+                    raise mistake(
+                        f"policies.{name}.{key}",
+                        f"particles have no {what}; use compliance to reach a share of them",
+                    )
+        return self
