@@ -71,7 +71,7 @@ def _deal_to_areas(
         key = stream(blueprint.seed, "households", area)
         _trade(dealt, deck, start, start + houses[area], people[area], key)
         start += houses[area]
-    both = Households(*map(np.append, pinned, dealt))
+    both = Households._make(np.append(pinned[field], dealt[field]) for field in range(len(dealt)))
     by_area = np.argsort(both.area, kind="stable")
     return Households(both.type[by_area], both.size[by_area], both.area[by_area])
 

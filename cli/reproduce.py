@@ -48,7 +48,7 @@ def reproduce(
         if study != "all":
             publish(context, folder, done[study].files(), study_report(study, done[study]), seed)
             return
-        files = {}
+        files: dict[str, bytes] = {}
         for name, each in done.items():
             own = each.files() | {"report.html": study_report(name, each).html()}
             files |= {f"{name}/{file}": content for file, content in own.items()}

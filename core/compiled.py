@@ -32,7 +32,7 @@ def inline(function: FunctionT) -> FunctionT:
 
 @contextmanager
 def on_compiling(announce: Callable[[str], None]) -> Iterator[None]:
-    """Pass `announce` the name of each kernel that is not in the cache, as its compilation starts."""
+    """Pass `announce` the name of each kernel that is not cached, as its compilation starts."""
     with event.install_listener("numba:compile", _Announcer(announce)):
         yield
 

@@ -41,7 +41,7 @@ Columns = Mapping[str, NDArray[Any]]
 class _Run(NamedTuple):
     daily: Columns
     summary: dict[str, Any]
-    breakdowns: dict[str, Columns]
+    breakdowns: Mapping[str, Columns]
 
 
 @dataclass(frozen=True)
@@ -69,14 +69,13 @@ class Ensemble:
     def summary(self) -> pd.DataFrame:
         """Return each outcome's `mean` and `median`, and the `low` and `high` of 90% of runs."""
         outcomes = self.runs[[column for column in OUTCOMES if column in self.runs]]
-        low, median, high = outcomes.quantile([0.05, 0.5, 0.95]).to_numpy()
+        low, median, high = np.quantile(outcomes, [0.05, 0.5, 0.95], 0, method="inverted_cdf")
         table = pd.DataFrame({"mean": outcomes.mean(), "median": median, "low": low, "high": high})
         return table.rename_axis("outcome")
 
     def files(self) -> dict[str, bytes]:
         """Return the files of its result folder, but for the report and the manifest."""
-        tables = {"daily": self.daily, "runs": self.runs}
-        tables |= {name: table for name, table in self.breakdowns.items()}
+        tables = {"daily": self.daily, "runs": self.runs, **self.breakdowns}
         tables |= {} if self.draws is None else {"posterior": self.draws}
         written = {f"{name}.csv": csv_bytes(table) for name, table in tables.items()}
         return scenario_files(self.scenario) | written

@@ -59,7 +59,7 @@ def by_district(ensemble: Ensemble) -> Figure:
 def geography(areas: pd.DataFrame, ages: pd.DataFrame, places: pd.DataFrame) -> Figure:
     """Draw the map of the small areas, beside the infections by age and by kind of place."""
     figure = Figure(figsize=(9, 5.4), layout="constrained")
-    left, right = figure.subfigures(1, 2)
+    left, right = figure.subfigures(1, 2, squeeze=False)[0]
     by_age, by_place = right.subplots(2)
     _map(left.subplots(), areas)
     ages = ages[ages["population"] > 0]
@@ -87,9 +87,9 @@ def _map(axes: Axes, areas: pd.DataFrame) -> None:
     )
     districts = means.groupby("district")
     for name, part in districts if 1 < len(districts) <= _MOST_DISTRICTS else ():
-        centre = np.average(part[["east_km", "north_km"]], axis=0, weights=part["population"])
+        x, y = np.average(part[["east_km", "north_km"]], axis=0, weights=part["population"])
         label = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 1.5}
-        axes.annotate(name, centre, (0, 12), textcoords="offset points", ha="center", bbox=label)
+        axes.annotate(name, (x, y), (0, 12), textcoords="offset points", ha="center", bbox=label)
     axes.set(title="Attack rate by small area", xlabel="East (km)", ylabel="North (km)")
     axes.set_aspect("equal", "datalim")
     axes.margins(0.1)
@@ -98,11 +98,11 @@ def _map(axes: Axes, areas: pd.DataFrame) -> None:
 
 def _bars(axes: Axes, values: pd.Series, groups: pd.Series) -> None:
     grouped = values.groupby(groups, sort=False)
-    mean = grouped.mean()
-    rows = np.arange(len(mean))
-    axes.barh(rows, mean, color=SERIES[0], alpha=0.8)
+    median = grouped.median()
+    rows = np.arange(len(median))
+    axes.barh(rows, median, color=SERIES[0], alpha=0.8)
     axes.hlines(rows, grouped.quantile(0.05), grouped.quantile(0.95), color=INK, linewidth=1)
-    axes.set_yticks(rows, mean.index)
+    axes.set_yticks(rows, median.index)
     axes.invert_yaxis()
     axes.grid(False, axis="y")
 

@@ -94,7 +94,7 @@ def _spread(report: Report, ensemble: Ensemble) -> None:
         report.section("Where and whom it strikes")
         report.figure(
             figures.geography(tables["areas"], tables["ages"], tables["places"]),
-            "On the map, each circle is a small area, sized by its population. Bars are means "
+            "On the map, each circle is a small area, sized by its population. Bars are medians "
             "over the runs, and whiskers hold 90% of the runs.",
         )
     if "reproduction" in tables:

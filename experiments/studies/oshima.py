@@ -79,7 +79,7 @@ def _case_1(runs: _Epidemics) -> Iterator[Finding]:
         )
         yield _day(f"Case 1: day of the peak in {district}", day, infected.argmax(axis=1), runs)
     yield _highest_ratio(1, 9, runs)
-    # The last few cases make a run's own ratio jump about, so days count only at a tenth of the peak.
+    # A few cases make a run's ratio jump about, so a day counts from a tenth of the peak.
     cases = runs.curves("new_infections")
     growing = (runs.ratio >= 1) & (cases >= 0.1 * cases.max(axis=1, keepdims=True))
     last_day = (growing * np.arange(growing.shape[1])).max(axis=1)

@@ -28,7 +28,7 @@ def study_report(name: str, study: Study) -> Report:
 
 
 def index_report(studies: Mapping[str, Study]) -> Report:
-    """List the findings of several studies, each of which has its report in a folder of its name."""
+    """List the findings of several studies, whose reports are in folders of their names."""
     report = Report("Five papers, reproduced", _VERDICTS)
     report.links(
         (f"{name}/report.html", STUDIES[name], tally(study)) for name, study in studies.items()
