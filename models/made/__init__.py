@@ -1,0 +1,1 @@
+"""MADE: agents for the start of an epidemic, and differential equations for the rest."""
