@@ -19,6 +19,7 @@ from .values import Cell
 
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _MONDAY, _SATURDAY, _SUNDAY = 0, 5, 6
+_MOST_CLOCKS = 8  # each costs a pass over the table
 _REST_OF_WEEK = dt.timedelta(days=6)
 _ORDER_IN_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
@@ -40,8 +41,9 @@ def date_cells(
     system = options.week_system or "iso"
     clocks = sorted(clocks, key=lambda c: (says_end(c.name), system not in c.name.lower()))
     try:
-        readings = [_date_by(clock, table, axes, choice, options) for clock in clocks]
-        agree = all(_same_periods(readings[0], other) for other in readings[1:])
+        readings = [_date_by(c, table, axes, choice, options) for c in clocks[:_MOST_CLOCKS]]
+        agree = len(readings) == len(clocks)
+        agree &= all(_same_periods(readings[0], other) for other in readings[1:])
     except HayariError:
         if len(clocks) == 1:
             raise

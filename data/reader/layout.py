@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import groupby, islice, pairwise
 
 from ..grids import Grid, Row, folded
@@ -13,6 +14,7 @@ _MOST_LEADING_RUNS = 30
 _MOST_HEADER_ROWS = 3
 _MOST_MERGED_COLUMNS = 8
 _SAMPLE_CELLS = 60
+_MOST_ABSENT_CELLS = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,7 @@ class Table:
         """The line above the header, which tells stacked tables apart."""
         return " ".join(self.title[-1].filled) if self.title else ""
 
-    @property
+    @cached_property
     def heading(self) -> str:
         """All the text above the data, in lower case."""
         titles = (cell for row in self.title for cell in row.filled)
@@ -71,8 +73,18 @@ def find_tables(grid: Grid) -> list[Table]:
             tables[-1].rows.extend([row for row in text if not row.is_note] + data)
     tables[-1].rows.extend(_rows_without_values(grid.rows, tables[-1].rows))
     for table in tables:
+        _refuse_hollow(table)
         _fill_merged_cells(table)
     return tables
+
+
+def _refuse_hollow(table: Table) -> None:
+    """A very wide header over very many short rows is a small file, but a huge table."""
+    present = sum(len(row.cells) for row in table.rows)
+    if len(table.labels) * len(table.rows) - present > max(present, _MOST_ABSENT_CELLS):
+        raise table.grid.error(
+            f"its header names {len(table.labels):,} columns, and most rows have far fewer"
+        )
 
 
 def _first_table(runs: list[tuple[list[Row], list[Row]]]) -> int:

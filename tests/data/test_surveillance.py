@@ -242,6 +242,13 @@ def test_refusals_name_the_cause(read, text, options, cause):
         read(text, **options)
 
 
+def test_small_files_that_would_take_hours_are_refused(read):
+    with pytest.raises(HayariError, match="20,002 columns"):
+        read("date,n" + ",x" * 20_000 + "|2020-01-01,1" * 20_000, column="n")
+    with pytest.raises(HayariError, match="--date-column"):
+        read("date," * 500 + "n|" + "2020-01-01," * 500 + "1")
+
+
 def test_a_stray_byte_is_located(tmp_path):
     content = "date,東京都の患者数\n2020-01-01,1\n".encode() + b"2020-01-02,2\xe9\n"
     with pytest.raises(HayariError, match="line 3: the byte 0xe9"):
