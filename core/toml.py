@@ -1,7 +1,9 @@
 """Reading TOML as people's editors save it."""
 
 import codecs
+import re
 import tomllib
+import unicodedata
 from pathlib import Path
 from typing import Any
 
@@ -18,15 +20,25 @@ def parse_toml(content: bytes, source: str) -> dict[str, Any]:
     """Parse TOML in UTF-8 or UTF-16, with any line endings. `source` leads an error's message."""
     wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
-        text = content.decode("utf-16" if wide else "utf-8-sig")
-        return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+        text = re.sub("\r\n?", "\n", content.decode("utf-16" if wide else "utf-8-sig"))
+        return tomllib.loads(text)
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         raise HayariError(f"{source}: line {line} is not UTF-8; save the file as UTF-8") from None
     except ValueError as error:
-        raise HayariError(f"{source}: is not valid TOML: {error}") from None
+        raise HayariError(f"{source}: is not valid TOML: {error}{_culprit(text, error)}") from None
     except RecursionError:
         raise HayariError(f"{source}: is nested too deeply") from None
+
+
+def _culprit(text: str, error: ValueError) -> str:
+    """Name a character that looks right but is not, such as a curly quote or a no-break space."""
+    if place := re.search(r"at line (\d+), column (\d+)\)$", str(error)):
+        found = text.split("\n")[int(place[1]) - 1][int(place[2]) - 1 :][:1]
+        if not found.isascii():
+            name = unicodedata.name(found, ascii(found)).lower()
+            return f". The character there is '{name}': retype it in ASCII, or put text in quotes"
+    return ""
 
 
 def parse_value(text: str) -> Any:
