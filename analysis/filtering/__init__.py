@@ -1,0 +1,1 @@
+"""A bootstrap particle filter and smoother, and how reported counts arise from true ones."""

@@ -1,0 +1,1 @@
+"""Stochastic compartments on a graph of regions."""
