@@ -44,6 +44,7 @@ class People:
         self.onsets: NDArray[np.integer] = np.empty(0, np.intp)  # the model sets it each evening
         self._state = state
         self._population = population
+        self._living = np.array([row.counts_as != "D" for row in disease.states.values()])
         self._infected = np.array([row.infected for row in disease.states.values()])
 
     def __len__(self) -> int:
@@ -68,7 +69,11 @@ class People:
 
     def is_infected(self, people: NDArray[np.integer]) -> NDArray[np.bool_]:
         """Tell, for a few people's indices, whether each is in E or I."""
-        return self._infected[self._state[people]]
+        return self._infected.take(self._state[people])
+
+    def is_alive(self, people: NDArray[np.integer]) -> NDArray[np.bool_]:
+        """Tell, for a few people's indices, whether each is alive."""
+        return self._living.take(self._state[people])
 
     @property
     def susceptible(self) -> NDArray[np.bool_]:

@@ -1,10 +1,8 @@
 """A policy within one run: when it is in force, whom it reaches, and its random numbers."""
 
-import inspect
 import math
 from collections import deque
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Mapping
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -16,9 +14,9 @@ from ..core.random import stream, uniforms
 from ..core.seeds import derive_seed
 from ..spaces.activities import Where
 from .factors import Channel, Contribution
+from .faults import describe_hook_fault
 from .measures import Measures
 from .policy import Policy, Today
-from .registry import fault
 from .selection import Indices, Mask, Selection, as_mask
 
 _LARGEST_FACTOR = 100
@@ -46,7 +44,7 @@ class Mandate:
         except HayariError:
             raise
         except Exception as error:
-            raise HayariError(self._fault(error, self.policy.check)) from error
+            raise HayariError(describe_hook_fault(error, type(policy), "check")) from error
 
     def act(self, day: int, people: People, counts: Mapping[str, float]) -> None:
         """Let the policy act, if it is in force. `values` then holds its columns for the day."""
@@ -55,9 +53,9 @@ class Mandate:
             self.values[f"{self.name}.active"] = 1
             today = Today(self, day, people, counts)
             if not self._set_up:
-                self._call(self.policy.setup, today)
+                self._call("setup", today)
                 self._set_up = True
-            self._call(self.policy.apply, today)
+            self._call("apply", today)
 
     def _blank_values(self) -> dict[str, float]:
         return {f"{self.name}.{column}": 0 for column in ("active", *self.policy.columns)}
@@ -75,18 +73,14 @@ class Mandate:
         self._decisions.append(self._triggered)
         return self._decisions.popleft()
 
-    def _call(self, hook: Callable[[Today], None], today: Today) -> None:
+    def _call(self, hook: str, today: Today) -> None:
         try:
-            hook(today)
+            getattr(self.policy, hook)(today)
         except Exception as error:
             raise HayariError(
                 f"policy '{self.name}' ({self.policy.type_name}) failed on day {today.day}: "
-                + self._fault(error, hook)
+                + describe_hook_fault(error, type(self.policy), hook)
             ) from error
-
-    @staticmethod
-    def _fault(error: Exception, hook: Callable[..., Any]) -> str:
-        return fault(error, inspect.unwrap(hook).__code__.co_filename)
 
     def _find_reach(self, people: People) -> Mask | None:
         policy, limits = self.policy, []

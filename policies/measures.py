@@ -13,7 +13,7 @@ from ..core.limits import MAX_DAYS
 from ..spaces.activities import Where
 from .costs import COSTS
 from .factors import Channel, Contribution, Factors
-from .selection import NOBODY, Indices, as_mask
+from .selection import NOBODY, Indices, as_mask, distinct
 
 
 class Measures:
@@ -99,8 +99,7 @@ class Measures:
         self._settle_isolation(day, people)
         self._settle_doses(day)
         confirmations = self._confirmations.pop(day, [])
-        self.confirmed = np.unique(np.concatenate(confirmations)) if confirmations else NOBODY
-        self.confirmed.flags.writeable = False
+        self.confirmed = distinct(np.concatenate(confirmations)) if confirmations else NOBODY
         contributions, self._contributions = self._contributions, []
         return Factors.of(contributions, self._population) if contributions else self._none
 
@@ -109,7 +108,7 @@ class Measures:
         self._admissions.sort(key=lambda admission: -admission[1])
         while self._admissions:
             asked, fatality = self._admissions.pop()
-            new = np.unique(asked[people.is_infected(asked) & ~self.care.admitted[asked]])
+            new = distinct(asked[people.is_infected(asked) & ~self.care.admitted[asked]])
             if self._fatality is None:
                 self._fatality = np.ones(self._population, np.float32)
             self._fatality[new] = fatality
@@ -130,10 +129,10 @@ class Measures:
             until[asked] = np.maximum(until[asked], last_day)
             self._last_isolation_day = max(self._last_isolation_day, last_day)
         if day <= self._last_isolation_day:
-            isolated = until >= day
+            isolated = (until >= day) & people.alive
             isolated[self._patients] = False
             self._contributions.append(Contribution("attendance", isolated, 0.0, Where.AWAY))
-            self.costs["isolation_days"] += int(np.count_nonzero(isolated & people.alive))
+            self.costs["isolation_days"] += int(np.count_nonzero(isolated))
 
     def _settle_doses(self, day: int) -> None:
         while self._doses:

@@ -17,6 +17,7 @@ from ..core.limits import MAX_AGE, MAX_DAYS
 from ..core.seeds import derive_seed
 from ..core.settings import NonNegative, Probability, Settings, mistake
 from ..spaces.activities import Where
+from .faults import Listing
 from .selection import NOBODY, Indices, Mask, Selection, as_indices
 
 if TYPE_CHECKING:
@@ -52,6 +53,7 @@ class Policy(Settings):
     columns: ClassVar[tuple[str, ...]] = ()
     needs: ClassVar[tuple[str, ...]] = ()
     provides: ClassVar[tuple[str, ...]] = ()
+    __listing__: ClassVar[Listing | None] = None
 
     start_day: Day = 0
     """The first day on which it may act. The first simulated day is day 1."""
@@ -83,6 +85,7 @@ class Policy(Settings):
         for name in ("columns", "needs", "provides"):
             if isinstance(given := getattr(cls, name), str):
                 raise TypeError(f'{name} must be a tuple; write {name} = ("{given}",)')
+        cls.__listing__ = Listing.of(cls.__module__)
         if not cls.__name__.startswith("_"):
             DEFINED.append(cls)
 
@@ -151,7 +154,7 @@ class Today:
     @property
     def confirmed(self) -> Indices:
         """The cases that any policy confirmed yesterday."""
-        return self._measures.confirmed
+        return self._measures.confirmed.copy()
 
     def reached(self, people: Selection) -> Indices:
         """Return those of `people` whom the policy reaches and who comply, in the order given."""

@@ -7,7 +7,6 @@ import importlib.metadata
 import importlib.util
 import os
 import sys
-import traceback
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
@@ -17,6 +16,7 @@ import cloudpickle
 
 from ..core.errors import HayariError, unknown
 from ..core.limits import MAX_SCENARIO_BYTES, read_limited
+from .faults import describe_fault
 from .policy import DEFINED, Policy
 
 ENTRY_POINT_GROUP = "hayari.policies"
@@ -55,13 +55,14 @@ def load_plugin(file: str | os.PathLike[str]) -> list[type[Policy]]:
     )
     module.__file__ = loader.path
     if name not in sys.modules:
-        sys.modules[name] = module
+        sys.modules[name], known = module, len(DEFINED)
         try:
             exec(compile(source, loader.path, "exec"), vars(module))
         except Exception as error:
             del sys.modules[name]
+            DEFINED[known:] = [kind for kind in DEFINED[known:] if kind.__module__ != name]
             raise HayariError(
-                f"plug-in {path} failed to load: {fault(error, loader.path)}"
+                f"plug-in {path} failed to load: {describe_fault(error, loader.path)}"
             ) from error
         # Workers may share no disk with this process, so the code travels with the scenario.
         cloudpickle.register_pickle_by_value(module)
@@ -71,17 +72,6 @@ def load_plugin(file: str | os.PathLike[str]) -> list[type[Policy]]:
     for policy in policies:  # a file that is loaded again takes its names back
         DEFINED.append(DEFINED.pop(DEFINED.index(policy)))
     return policies
-
-
-def fault(error: Exception, file: str) -> str:
-    """Describe an exception by its last line in the user's own `file`."""
-    text = f"{type(error).__name__}: {error}"
-    frames = [
-        frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename == file
-    ]
-    if not frames:
-        return text
-    return f"{text}\n  {file}, line {frames[-1].lineno}: {frames[-1].line}".rstrip(": ")
 
 
 def _policies_in(names: Mapping[str, Any], module: str) -> list[type[Policy]]:

@@ -34,8 +34,14 @@ def as_mask(people: Selection, population: int) -> Mask | None:
     return mask
 
 
+def distinct(people: Indices) -> Indices:
+    """Return `people` in order and once each; several times faster than `np.unique`."""
+    ordered = np.sort(people)
+    return ordered[np.concatenate([[True], ordered[1:] != ordered[:-1]])] if len(people) else people
+
+
 def _checked(people: Selection, population: int) -> NDArray[np.bool_ | np.integer]:
-    given = np.atleast_1d(np.asarray(people))
+    given = np.array(people, copy=None, ndmin=1)
     if given.dtype == bool:
         if given.shape != (population,):
             raise ValueError(f"a mask needs one value a person, {population}, not {given.shape}")
@@ -43,6 +49,6 @@ def _checked(people: Selection, population: int) -> NDArray[np.bool_ | np.intege
         return NOBODY
     elif given.dtype.kind not in "iu" or given.ndim != 1:
         raise TypeError("people must be a boolean mask, a list of indices or EVERYONE")
-    elif given.min() < 0 or given.max() >= population:
+    elif given.astype(np.uint64).max() >= population:  # a negative index becomes a huge one
         raise IndexError(f"people's indices run from 0 to {population - 1}")
     return given

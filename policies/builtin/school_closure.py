@@ -49,8 +49,10 @@ class SchoolClosure(Policy):
             today.scale_attendance(EVERYONE, 0, Where.SCHOOL, remote=self.remote)
             today.record("closed_schools", len(self._size))
             return
-        is_ill = today.people.symptomatic[self._pupils]
-        ill_share = np.bincount(self._school[is_ill], minlength=len(self._size)) / self._size
+        is_ill = today.people.symptomatic.take(self._pupils)
+        ill_share = (
+            np.bincount(self._school.compress(is_ill), minlength=len(self._size)) / self._size
+        )
         closing = (self._reopens <= today.day) & (ill_share >= self.close_at_share)
         self._reopens[closing] = today.day + self.closure_days
         closed = self._reopens > today.day

@@ -28,7 +28,7 @@ class TestAndIsolate(Policy):
     def apply(self, today: Today) -> None:
         """Test yesterday's new cases, and book the isolation of the positive."""
         ill = today.reached(today.people.newly_symptomatic)
-        seeking = ill[today.choose(self.test_seeking)[ill] & today.people.alive[ill]]
+        seeking = ill[(today.lots(ill) < self.test_seeking) & today.people.is_alive(ill)]
         tested = today.pick(seeking, self.tests_per_day)
         positive = today.chance(tested, self.sensitivity)
         today.spend("tests", len(tested))

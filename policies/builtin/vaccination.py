@@ -50,8 +50,7 @@ class Vaccination(Policy):
 
     def apply(self, today: Today) -> None:
         """Give today's doses."""
-        if not len(called := self._call_next(today.people)):
-            return
+        called = self._call_next(today.people)
         if self.mode == "leaky":
             today.vaccinate(called, self.efficacy, self.protection_delay_days)
         else:
@@ -61,8 +60,10 @@ class Vaccination(Policy):
 
     def _call_next(self, people: People) -> Indices:
         """Take a day's supply of people off the queue, passing over the dead and the vaccinated."""
-        eligible, called = people.alive & ~people.vaccinated, NOBODY
+        called = NOBODY
         while len(self._queue) and (wanted := self.doses_per_day - len(called)):
             head, self._queue = self._queue[:wanted], self._queue[wanted:]
-            called = np.concatenate([called, head[eligible[head]]])
+            called = np.concatenate(
+                [called, head[people.is_alive(head) & ~people.vaccinated[head]]]
+            )
         return called

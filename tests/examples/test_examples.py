@@ -1,0 +1,87 @@
+"""The examples run as their first lines say."""
+
+import os
+import re
+import runpy
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from policy_runs import daily, finished
+
+from hayari import load_scenario
+from hayari.models import CityModel
+
+ROOT = Path(__file__).parents[2]
+EXAMPLES = ROOT / "examples"
+
+
+def python(*arguments, cwd, **environment):
+    done = subprocess.run(
+        [sys.executable, *map(str, arguments)],
+        cwd=cwd,
+        env=os.environ | environment,
+        capture_output=True,
+        encoding="utf-8",
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def test_the_plugin_file_runs_on_worker_processes(tmp_path):
+    command = "run", "shielding.toml", "--plugin", "shielding.py", "--runs", 2, "--jobs", 2
+    python(ROOT / "run.py", *command, "--out", tmp_path / "out", cwd=EXAMPLES / "plugin_file")
+    days = pd.read_csv(tmp_path / "out" / "daily.csv")
+    older = (CityModel("oshima").people.age >= 70).sum()
+    assert days["shielding.shielded"].max() == pytest.approx(0.8 * older, rel=0.05)
+
+
+def test_the_plugin_package_is_found_through_its_entry_point(tmp_path):
+    # What an installer writes, made here from the package's own file so that no index is needed.
+    package = EXAMPLES / "plugin_package"
+    project = tomllib.loads((package / "pyproject.toml").read_text("utf-8"))["project"]
+    info = tmp_path / "hayari_ventilation-0.1.0.dist-info"
+    info.mkdir()
+    (info / "METADATA").write_text(f"Name: {project['name']}\n", "utf-8")
+    ((group, entries),) = project["entry-points"].items()
+    lines = [f"[{group}]", *(f"{name} = {target}" for name, target in entries.items())]
+    (info / "entry_points.txt").write_text("\n".join(lines), "utf-8")
+    script = (
+        "from hayari.models import CityModel\n"
+        "policy = {'ventilation': {'coverage': 1, 'protection': 1}}\n"
+        "model = CityModel('commuter-town', rng=1, policies=policy, **{'initial.infected': 200})\n"
+        "model.run_model()\n"
+        "print(*model.infections()['kind'].unique())"
+    )
+    kinds = python(
+        "-c", script, cwd=tmp_path, PYTHONPATH=f"{tmp_path}{os.pathsep}{package}"
+    ).split()
+    assert "train" in kinds
+    assert not {"company", "school"} & set(kinds)
+
+
+def test_the_new_disease_spreads_through_its_own_states():
+    days = daily(load_scenario(EXAMPLES / "new_disease" / "outbreak.toml").create_model(1))
+    assert days["R"][0] == 8000
+    assert days["new_infections"].sum() > 200
+    assert (days["state.prodrome"] + days["state.rash"] == days["I"]).all()
+
+
+def test_batch_run_gives_the_rows_of_direct_runs():
+    example = runpy.run_path(str(EXAMPLES / "batch_run.py"), run_name="__main__")
+    runs, keys = example["runs"], ["city.houses", example["REDUCTION"], "seed"]
+    assert len(runs) == 20
+    assert runs["S"].nunique() > 15
+    for row in runs.to_dict("records"):
+        counts = finished(CityModel("covid-town", **{key: row[key] for key in keys})).counts
+        assert {column: row[column] for column in counts} == counts
+
+
+def test_the_code_in_the_guide_runs(tmp_path):
+    page = (ROOT / "docs" / "writing-a-policy.md").read_text("utf-8")
+    code = "\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL))
+    (tmp_path / "guide.py").write_text(code, "utf-8")
+    assert "total_infections" in python("guide.py", cwd=tmp_path)
