@@ -17,6 +17,7 @@ _SEAT = np.dtype(
     [(name, np.int16) for name in ("sex", "min_age", "max_age", "generation", "male", "female")]
 )
 _UNRELATED = -1
+_ADULT = 18
 _SWEEPS = 60
 
 
@@ -160,6 +161,8 @@ def _misfit(seating: _Seating, people: Demography, household: int, person: int) 
     seat, age = _seat(seating, household, person), int(people.age[person])
     years = _outside(age, seat["min_age"], seat["max_age"])
     misfit = 20.0 + 4 * years if years else 0.0
+    if years and age < _ADULT and seat["generation"] > 0:
+        misfit += 100  # a spare child is better placed as a grown one than living alone
     if seat["sex"] != EITHER and seat["sex"] != people.sex[person]:
         misfit += 40
     first, end = seating.first_person[household], seating.first_person[household + 1]

@@ -165,6 +165,13 @@ def read_manifest(folder: Path) -> dict[str, Any] | None:
     return manifest
 
 
+def finish_move(folder: Path) -> None:
+    """Finish any move into place that a kill cut short, so that the folder holds one result."""
+    if (folder / _STAGING / MANIFEST).exists():
+        with claim(folder, overwrite=True):
+            pass
+
+
 def write_whole(path: Path, content: bytes | Path) -> None:
     """Write a file that, even after a crash, is either complete or as it was before."""
     path.parent.mkdir(parents=True, exist_ok=True)

@@ -11,7 +11,7 @@ from ..core.errors import HayariError, unknown
 from ..data.writing import read_written
 from ..models.loading import load_scenario
 from ..models.scenario import Scenario
-from .folder import MANIFEST, read_manifest
+from .folder import MANIFEST, finish_move, read_manifest
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,7 @@ class Results:
 
 def open_results(folder: str | os.PathLike[str]) -> Results:
     """Open the folder that any command wrote, in this release or an earlier one."""
+    finish_move(Path(folder))
     manifest = read_manifest(Path(folder))
     if manifest is None:
         raise HayariError(f"{folder}: is not a result folder, since it has no {MANIFEST}")

@@ -13,8 +13,10 @@ from ..core.sources import Sources, find_source
 from ..disease.table import Disease
 from ..policies.policy import Policy
 from ..policies.registry import find_policy, policy_types
+from .made.settings import Hybrid, check_disease
 
 if TYPE_CHECKING:
+    from .agent_model import AgentModel
     from .base import EpidemicModel
 
 FORMAT = 1
@@ -141,6 +143,13 @@ class AgentScenario(Scenario):
         dict[str, Annotated[Policy, BeforeValidator(_as_policy)]], Field(max_length=MAX_POLICIES)
     ] = Field(default_factory=dict)
     """The policies, under names of your choice. Each has a `type`, which defaults to its name."""
+    hybrid: Hybrid | None = None
+    """With this section, SEIR equations take over from the agents part of the way through."""
+
+    @field_validator("hybrid", mode="before")
+    @classmethod
+    def _on_or_off(cls, hybrid: Any) -> Any:
+        return ({} if hybrid else None) if isinstance(hybrid, bool) else hybrid
 
     @field_validator("policies", mode="before")
     @classmethod
@@ -157,6 +166,18 @@ class AgentScenario(Scenario):
         """The number of people."""
         raise NotImplementedError
 
+    def create_model(self, rng: int | None = None) -> "EpidemicModel":
+        """Return a new model of this scenario, at day 0."""
+        if self.hybrid is None:
+            return self.create_agent_model(rng)
+        from .made.model import MadeModel
+
+        return MadeModel(self, rng=rng)
+
+    def create_agent_model(self, rng: int | None = None) -> "AgentModel":
+        """Return a new model in which agents simulate every day, whatever `hybrid` says."""
+        raise NotImplementedError
+
     def initial_people(self) -> dict[str, int]:
         """Return how many start in each state: first cases, the immune, then the rest."""
         return self.initial.people_by_state(self.disease, self.population)
@@ -164,6 +185,8 @@ class AgentScenario(Scenario):
     @model_validator(mode="after")
     def _check_first_cases_and_needs(self) -> Self:
         self.initial_people()
+        if self.hybrid is not None:
+            check_disease(self.disease)
         offered = {self.setting}.union(*(policy.provides for policy in self.policies.values()))
         if any(state.symptomatic for state in self.disease.states.values()):
             offered.add("symptoms")

@@ -8,6 +8,7 @@ from ..experiments.ensembles import OUTCOMES, Ensemble
 from ..models.agent_model import AgentModel
 from ..policies.costs import COSTS
 from . import outbreak_figures as figures
+from .hybrid_report import describe_switch, mark_switch, switch_days, warn_of_switch
 from .report import Report
 from .style import styled
 
@@ -36,7 +37,9 @@ def run_report(ensemble: Ensemble) -> Report:
         for name, row in summary.loc[list(_HEADLINES)].iterrows()
     )
     _caveats(report, ensemble)
+    warn_of_switch(report, ensemble)
     _course(report, ensemble)
+    describe_switch(report, ensemble)
     _spread(report, ensemble)
     report.section("Outcomes and costs")
     report.table(outcome_table(ensemble), "Low and high bound the middle 90% of the runs.")
@@ -83,7 +86,8 @@ def _course(report: Report, ensemble: Ensemble) -> None:
     except HayariError as error:
         equations, dashes = None, f"There are no matching differential equations: {error}."
     report.section("The course of the outbreak")
-    report.figure(figures.course(ensemble, equations), f"{BANDS} {dashes}")
+    course = mark_switch(figures.course(ensemble, equations), switch_days(ensemble))
+    report.figure(course, f"{BANDS} {dashes}")
     if figures.districts_of(ensemble):
         report.figure(figures.by_district(ensemble), f"People exposed or infectious. {BANDS}")
 

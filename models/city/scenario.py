@@ -14,7 +14,7 @@ from ...spaces.plan import Area, Places
 from ..scenario import AgentScenario, Initial
 
 if TYPE_CHECKING:
-    from ..base import EpidemicModel
+    from ..agent_model import AgentModel
 
 
 class CityInitial(Initial):
@@ -72,8 +72,8 @@ class CityScenario(AgentScenario):
         """The number of people."""
         return self.city.people
 
-    def create_model(self, rng: int | None = None) -> "EpidemicModel":
-        """Return a new model of this scenario, at day 0."""
+    def create_agent_model(self, rng: int | None = None) -> "AgentModel":
+        """Return a new model in which agents simulate every day."""
         from .model import CityModel
 
         return CityModel(self, rng=rng)

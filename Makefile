@@ -1,0 +1,43 @@
+# `make run` and `make test` need only Python 3.11 or later; they set up .venv themselves.
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+
+.PHONY: run app test lint bench
+
+run: $(VENV)/.run
+	$(BIN)/hayari run oshima
+
+app: $(VENV)/.run
+	$(BIN)/hayari app
+
+test: $(VENV)/.test
+	$(BIN)/python -m pytest -n 2 --dist loadfile $(TESTS)
+
+# mypy must see the tree under the name `hayari`, hence the link.
+lint: $(VENV)/.test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	mkdir -p $(VENV)/typed && ln -sfn "$(CURDIR)" $(VENV)/typed/hayari
+	cd $(VENV)/typed && ../bin/mypy --config-file hayari/pyproject.toml -p hayari
+
+# The peers get an environment of their own, since their pins differ from ours.
+bench: $(VENV)/.test .venv-peers/.installed
+	$(BIN)/python benchmarks/all.py .venv-peers/bin/python
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Hayari needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.run: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+$(VENV)/.test: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.[test,lint]' $(PIP_OPTIONS)
+	touch $@ $(VENV)/.run
+
+.venv-peers/.installed: benchmarks/peers/requirements.txt
+	$(PYTHON) -m venv .venv-peers
+	.venv-peers/bin/python -m pip install --quiet --requirement $<
+	touch $@

@@ -1,0 +1,164 @@
+"""The engine against closed forms and a slow reference. Bounds are four standard errors."""
+
+import minute_by_minute
+import numpy as np
+import pytest
+from scipy import optimize, stats
+from towns import finished, one_room, sir, village
+
+from hayari import EVERYONE, Policy, Where, load_scenario
+from hayari.models import CityModel
+from hayari.spaces.activities import AT_HOME, AT_SCHOOL, AT_WORK
+
+
+def final_size(r0):
+    return optimize.brentq(lambda share: 1 - share - np.exp(-r0 * share), 1e-3, 1)
+
+
+@pytest.mark.parametrize(("r0", "duration"), [(1.5, "exponential"), (2, "fixed"), (3, "fixed")])
+def test_one_room_meets_the_final_size_equation(r0, duration):
+    scenario = one_room(50_000, r0, sir(duration=duration), initial={"infected": 50})
+    sizes = [
+        1 - finished(CityModel(scenario, rng=seed))["S"].iloc[-1] / 50_000 for seed in range(4)
+    ]
+    assert np.mean(sizes) == pytest.approx(final_size(r0), abs=0.012)
+
+
+@pytest.mark.parametrize(
+    ("duration", "expected"), [("exponential", 1 / 2), ("fixed", 1 - final_size(2))]
+)
+def test_one_case_dies_out_as_a_branching_process_does(duration, expected):
+    scenario, died_out, runs = load_scenario(one_room(3000, 2, sir(duration=duration))), 0, 800
+    for seed in range(runs):
+        model = CityModel(scenario, rng=seed)
+        while 0 < model.counts["infected"] < 25:
+            model.step()
+        died_out += model.counts["infected"] == 0
+    assert died_out / runs == pytest.approx(expected, abs=4 * stats.bernoulli.std(expected) / 28)
+
+
+class _Uneven(Policy):
+    def apply(self, today):
+        number = np.arange(len(today.people))
+        today.scale_infectiousness(number % 2 == 0, 0.4, Where.AWAY)
+        today.scale_susceptibility(EVERYONE, 1 + number % 3, Where.HOME)
+        today.scale_attendance(EVERYONE, 0.6, Where.SCHOOL)
+        today.scale_attendance(number % 8 == 0, 0, Where.WORK)
+
+
+def uneven_factors(people):
+    shedding, exposure, attendance = np.ones((3, people, 7))
+    shedding[::2, AT_HOME + 1 :] = 0.4
+    exposure[:, AT_HOME] = 1 + np.arange(people) % 3
+    attendance[:, AT_SCHOOL] = 0.6
+    attendance[::8, AT_WORK] = 0
+    return shedding, exposure, attendance
+
+
+@pytest.mark.parametrize(
+    ("rule", "uneven"), [("contact", False), ("contamination", False), ("contact", True)]
+)
+def test_engine_matches_the_minute_by_minute_reference(rule, uneven):
+    scenario = load_scenario(village(rule), {"policies": {"uneven": _Uneven()} if uneven else {}})
+    population = CityModel(scenario).population
+    factors = uneven_factors(len(population)) if uneven else ()
+    slow = minute_by_minute.simulate(scenario, population, 400, 0, *factors)
+    fast = np.zeros((1200, *slow.shape[1:]))
+    for seed, infections in enumerate(fast):
+        model = CityModel(scenario, rng=seed)
+        model.run_model()
+        caught = model._engine.infections[scenario.initial.infected :]
+        kind = model.city.place_kind[model.city.room_place[caught["room"]]]
+        np.add.at(infections, ((caught["minute"] - 1) // 1440, kind), 1)
+    assert slow.sum(axis=1).mean(axis=0).min() > 0.3, "every kind of place must take part"
+    for by in (1, 2):  # by kind of place, then by day
+        assert np.abs(stats.ttest_ind(slow.sum(axis=by), fast.sum(axis=by)).statistic).max() < 4
+    assert stats.ks_2samp(slow.sum(axis=(1, 2)), fast.sum(axis=(1, 2))).pvalue > 1e-4
+
+
+@pytest.mark.parametrize(
+    ("duration", "law"),
+    [
+        ("exponential", stats.expon(scale=3.3)),
+        ("gamma", stats.gamma((3.3 / 2) ** 2, scale=4 / 3.3)),
+        ("lognormal", stats.lognorm(np.log1p(4 / 3.3**2) ** 0.5, scale=3.3**2 / 14.89**0.5)),
+        ("fixed", stats.uniform(3.3, 1e-9)),
+    ],
+)
+def test_durations_follow_the_table(duration, law):
+    disease = sir(3.3, duration, sd_days=2)
+    daily = finished(CityModel(one_room(40_000, 0, disease, initial={"infected_share": 1}), rng=1))
+    np.testing.assert_allclose(daily["I"] / 40_000, law.sf(daily["day"]), atol=4 * 0.5 / 200)
+
+
+def test_a_very_variable_duration_outlasts_the_calendar():
+    disease = sir(400, "gamma", sd_days=600, infectiousness=0)
+    scenario = one_room(20_000, 0, disease, initial={"infected_share": 1}, days=1500)
+    daily = finished(CityModel(scenario, rng=1))
+    law = stats.gamma((400 / 600) ** 2, scale=600**2 / 400)
+    np.testing.assert_allclose(daily["I"] / 20_000, law.sf(daily["day"]), atol=4 * 0.5 / 141)
+
+
+def test_branches_depend_on_age():
+    model = CityModel("metropolis", rng=1, disease="seird", **{"initial.infected_share": 1})
+    model.run_model()
+    old, dead = model.people.age >= 65, ~model.people.alive
+    for group, fatality in [(old, 0.05), (~old, 0.005)]:
+        assert stats.binomtest(dead[group].sum(), group.sum(), fatality).pvalue > 1e-4
+
+
+def test_waning_settles_at_the_endemic_equilibrium():
+    disease = sir()
+    disease["states"]["R"] |= {"mean_days": 10, "next": "S"}
+    scenario = one_room(20_000, 2.5, disease, initial={"infected": 100}, days=200)
+    daily = finished(CityModel(scenario, rng=1))
+    assert daily["S"][100:].mean() / 20_000 == pytest.approx(1 / 2.5, rel=0.02)
+    assert daily["new_infections"].sum() > 5 * 20_000
+
+
+def test_one_room_follows_the_differential_equations():
+    scenario = one_room(200_000, 2, initial={"infected": 2000}, days=40)
+    model = CityModel(scenario, rng=1)
+    np.testing.assert_allclose(finished(model)["R"], model.equations()["R"], atol=0.015 * 200_000)
+
+
+@pytest.mark.parametrize("rule", ["contact", "contamination"])
+def test_a_target_r0_is_what_first_cases_go_on_to_infect(rule):
+    settings = {"transmission.r0": 2.2, "transmission.rule": rule, "initial.infected": 60}
+    scenario = load_scenario("metropolis", settings | {"days": 25})
+    secondary = []
+    for seed in range(40):
+        model = CityModel(scenario, rng=seed)
+        rate = {"transmission.rate_per_minute": model.rate_per_minute}
+        model = CityModel(scenario, rng=seed, **rate, **_only_first_cases_shed())
+        secondary.append(finished(model)["new_infections"][1:].sum() / 60)
+    assert np.mean(secondary) == pytest.approx(2.2, rel=0.08)
+
+
+def _only_first_cases_shed():
+    class _FirstOnly(Policy):
+        def setup(self, today):
+            self._others = ~today.people.infected
+
+        def apply(self, today):
+            today.scale_infectiousness(self._others, 0)
+
+    return {"policies.first": _FirstOnly()}
+
+
+def test_imports_arrive_on_their_days_and_in_their_district():
+    imports = {"per_day": 4, "start_day": 10, "end_day": 59, "area": "Sashikiji"}
+    model = CityModel(
+        "oshima", rng=1, imports=imports, initial={"infected": 0}, **{"transmission.r0": 0}
+    )
+    model.run_model()
+    cases = model.infections()
+    assert cases["day"].between(10, 59).all()
+    assert model.people.in_district("Sashikiji")[cases["person"]].all()
+    assert len(cases) == pytest.approx(1687 * (1 - np.exp(-200 / 1687)), abs=4 * 13)
+
+
+def test_the_metropolis_has_its_stated_epidemic():
+    daily = finished(CityModel("metropolis", rng=1))
+    assert daily["new_infections"][0] == 100
+    assert 0.6 < daily["new_infections"].sum() / 100_000 < 0.9

@@ -1,0 +1,113 @@
+"""The city's model stated plainly: every person, every minute, with NumPy's own generator.
+
+It shares only the synthesised population with the engine. Arrays are [run, person].
+"""
+
+import numpy as np
+
+from hayari.spaces.activities import ACTIVITIES, AT_HOME, ON_THE_ROAD, ON_TRAIN
+from hayari.spaces.plan import PlaceKind
+
+
+def simulate(scenario, population, runs, seed, shedding=1.0, exposure=1.0, attendance=1.0):
+    """Return the infections as [run, day, kind of place].
+
+    The three factors broadcast to [person, activity].
+    """
+    rng, people = np.random.default_rng(seed), len(population)
+    shedding, exposure, attendance = (
+        np.broadcast_to(factor, (people, len(ACTIVITIES) + 1))
+        for factor in (shedding, exposure, attendance)
+    )
+    health = _Health(scenario, runs, people, rng)
+    habits = rng.random((len(ACTIVITIES), runs, people))
+    room_kind = population.city.place_kind[population.city.room_place]
+    nowhere = len(room_kind)
+    room_of = np.column_stack([population.town.room_of, np.full(people, nowhere)])
+    hazard = np.append(_pair_hazard(scenario, population, room_kind), 0)
+    lingers = 0.0
+    if scenario.transmission.rule == "contamination":
+        lingers = np.exp(-1 / scenario.transmission.decay_minutes)
+    load = np.zeros(runs * (nowhere + 1))
+    everyone, run_offset = np.arange(people), np.arange(runs)[:, None] * (nowhere + 1)
+    infections = np.zeros((runs, scenario.days, len(population.city.kinds)))
+    for day in range(scenario.days):
+        plans = _plans(scenario, population, day, habits, attendance, rng)
+        for minute in range(1440):
+            health.advance(day * 1440 + minute)
+            activity = np.where(health.confined[health.state], AT_HOME, plans[minute])
+            room = room_of[everyone, activity]
+            shed = health.infectiousness[health.state] * shedding[everyone, activity]
+            load += np.bincount((room + run_offset).ravel(), shed.ravel(), len(load))
+            dose = (1 - lingers) * load[room + run_offset] * hazard[room]
+            load *= lingers
+            health.resistance -= dose * exposure[everyone, activity]
+            for run, person in np.argwhere((health.resistance < 0) & (health.state == 0)):
+                infections[run, day, room_kind[room[run, person]]] += 1
+                health.enter(run, person, scenario.disease.entry, day * 1440 + minute + 1)
+    return infections
+
+
+class _Health:
+    def __init__(self, scenario, runs, people, rng):
+        self.rng, self.table = rng, scenario.disease.states
+        self.names = list(self.table)
+        self.infectiousness = np.array([row.infectiousness for row in self.table.values()], float)
+        self.confined = np.array([row.confined for row in self.table.values()])
+        self.state = np.zeros((runs, people), int)
+        self.due = np.full((runs, people), np.inf)
+        self.resistance = rng.exponential(size=(runs, people))
+        for run in range(runs):
+            for person in rng.choice(people, scenario.initial.infected, replace=False):
+                self.enter(run, person, scenario.disease.entry, 0)
+
+    def enter(self, run, person, name, minute):
+        row = self.table[name]
+        days = row.mean_days or np.inf
+        if row.next and row.duration == "exponential":
+            days = self.rng.exponential(days)
+        self.state[run, person] = self.names.index(name)
+        self.due[run, person] = minute + days * 1440
+
+    def advance(self, minute):
+        for run, person in np.argwhere(self.due <= minute):
+            branches = self.table[self.names[self.state[run, person]]].next
+            self.enter(run, person, self.rng.choice([*branches], p=[*branches.values()]), minute)
+
+
+def _pair_hazard(scenario, population, room_kind):
+    """Return, for each room, the hazard of one minute between two of its members."""
+    hazards = []
+    for size, code in zip(np.diff(population.town.room_start), room_kind, strict=True):
+        kind = scenario.city.kinds.get(population.city.kinds[code], PlaceKind())
+        if scenario.transmission.rule == "contamination":
+            share = 1 / (kind.floor_m2 + kind.floor_m2_per_person * size)
+        else:
+            share = 1 if kind.contacts is None else min(kind.contacts / (size - 1), 1)
+        hazards.append(scenario.transmission.rate_per_minute * kind.intensity * share)
+    return hazards
+
+
+def _plans(scenario, population, day, habits, attendance, rng):
+    """Return everyone's activity as [minute, run, person]."""
+    runs = habits.shape[1]
+    plans = np.full((1440, runs, len(population)), AT_HOME, np.uint8)
+    minutes = np.arange(1440)[:, None]
+    for person, row in enumerate(population.to_frame().itertuples()):
+        for visit in scenario.city.roles[row.role].visits.values():
+            if visit.days not in ("daily", "weekends" if day % 7 >= 5 else "weekdays"):
+                continue
+            activity = ACTIVITIES.index(visit.activity)
+            low, high = visit.probability
+            chance = (low + (high - low) * habits[activity, :, person]) * attendance[
+                person, activity
+            ]
+            goes = rng.random(runs) < chance
+            depart = rng.integers(*visit.depart_minutes, size=runs, endpoint=True)
+            arrive = depart + visit.travel_minutes
+            leave = arrive + rng.integers(*visit.stay_minutes, size=runs, endpoint=True)
+            rides = row.travel == "train" and visit.activity in ("work", "school")
+            out = goes & (depart <= minutes) & (minutes < leave + visit.travel_minutes)
+            plans[:, :, person][out] = ON_TRAIN if rides else ON_THE_ROAD
+            plans[:, :, person][goes & (arrive <= minutes) & (minutes < leave)] = activity
+    return plans
