@@ -33,7 +33,7 @@ def csv_bytes(frame: pd.DataFrame, *, header: bool = True) -> bytes:
     return output.getvalue()
 
 
-def read_written(path: Path) -> pd.DataFrame:
+def read_written(path: Path | io.BytesIO) -> pd.DataFrame:
     """Read a file that `csv_bytes` made. Only an empty cell is missing; `NA` is text."""
     try:
         frame = pd.read_csv(
