@@ -1,0 +1,243 @@
+"""Paired comparisons: every arm runs on the same seeds, and is judged by its differences."""
+
+import itertools
+from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import stdtrit
+
+from ..core.errors import HayariError, unknown
+from ..core.progress import Progress, part_of, silent
+from ..data.writing import csv_bytes
+from ..models.keys import walk
+from ..models.loading import ScenarioSource
+from ..models.saving import scenario_files
+from ..models.scenario import Scenario
+from .designs import scenario_at
+from .ensembles import OUTCOMES, Ensemble, drawn, settle, simulate
+
+CONFIDENCE = 0.95
+
+_DESCRIPTIVE = {"name", "description", "sources"}
+
+
+class Estimate(NamedTuple):
+    """A mean, and its confidence interval."""
+
+    mean: NDArray[np.float64]
+    low: NDArray[np.float64]
+    high: NDArray[np.float64]
+
+
+def estimate(samples: ArrayLike) -> Estimate:
+    """Return the mean over the first axis, with Student's interval. One sample has no interval."""
+    values = np.asarray(samples, float)
+    count, mean = len(values), values.mean(axis=0)
+    error = values.std(axis=0, ddof=1) / np.sqrt(count) if count > 1 else np.nan
+    margin = stdtrit(count - 1, (1 + CONFIDENCE) / 2) * error
+    return Estimate(mean, mean - margin, mean + margin)
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Scenarios that were run on the same seeds.
+
+    Attributes:
+        ensembles: Each scenario's runs by its name, the baseline first.
+    """
+
+    ensembles: Mapping[str, Ensemble]
+
+    @property
+    def baseline(self) -> str:
+        """The baseline's name."""
+        return next(iter(self.ensembles))
+
+    @property
+    def arms(self) -> list[str]:
+        """The names of the other scenarios."""
+        return list(self.ensembles)[1:]
+
+    @property
+    def runs(self) -> pd.DataFrame:
+        """A row for each `arm` and `run`. Rows with the same `run` are a pair."""
+        tables = {name: ensemble.runs for name, ensemble in self.ensembles.items()}
+        return pd.concat(tables, names=["arm"]).reset_index("arm").reset_index(drop=True)
+
+    @property
+    def daily(self) -> pd.DataFrame:
+        """A row for each arm, run and day, with `arm` as the last column."""
+        tables = {name: ensemble.daily for name, ensemble in self.ensembles.items()}
+        stacked = pd.concat(tables)
+        return stacked.assign(arm=stacked.index.get_level_values(0)).reset_index(drop=True)
+
+    def summary(self) -> pd.DataFrame:
+        """Return each arm's effect on each outcome and cost, indexed by `arm` and `outcome`.
+
+        `baseline` and `mean` are the two means, and `difference` is the arm's less the baseline's,
+        with its 95% confidence interval from `low` to `high`. `percent`, `percent_low` and
+        `percent_high` give it as a share of the baseline. 90% of the single pairs lie between
+        `pairs_low` and `pairs_high`. Independent seeds would need `pairing_gain` times the runs.
+        """
+        before = self.ensembles[self.baseline].runs
+        rows = {
+            (arm, outcome): _effect(before[outcome].to_numpy(float), after[outcome].to_numpy(float))
+            for arm in self.arms
+            for after in [self.ensembles[arm].runs]
+            for outcome in OUTCOMES
+            if outcome in before and outcome in after
+        }
+        return pd.DataFrame(
+            rows.values(), pd.MultiIndex.from_tuples(rows, names=["arm", "outcome"])
+        )
+
+    def averted(self, outcome: str = "total_infections") -> pd.DataFrame:
+        """Return how much of an outcome each arm prevents, such as `deaths`. Harm is negative."""
+        summary = self.summary()
+        if outcome not in (known := summary.index.unique("outcome")):
+            raise unknown("outcome", outcome, known)
+        mirrored = {
+            "difference": "averted",
+            "high": "low",
+            "low": "high",
+            "percent": "percent",
+            "percent_high": "percent_low",
+            "percent_low": "percent_high",
+        }
+        return 0 - summary.xs(outcome, level="outcome")[list(mirrored)].rename(columns=mirrored)
+
+    def changes(self) -> pd.DataFrame:
+        """Return the settings in which arms differ from the baseline, as objects."""
+        before = _settings(self.ensembles[self.baseline].scenario)
+        rows = [
+            (arm, key, before.get(key), after.get(key))
+            for arm in self.arms
+            for after in [_settings(self.ensembles[arm].scenario)]
+            for key in before | after
+            if before.get(key) != after.get(key)
+        ]
+        return pd.DataFrame(rows, columns=["arm", "key", "baseline", "value"], dtype=object)
+
+    def files(self) -> dict[str, bytes]:
+        """Return the files of its result folder, but for the report and the manifest."""
+        tables = {
+            "comparison": self.summary().reset_index(),
+            "runs": self.runs,
+            "daily": self.daily,
+        }
+        if (draws := self.ensembles[self.baseline].draws) is not None:
+            tables["posterior"] = draws
+        files = {f"{name}.csv": csv_bytes(table) for name, table in tables.items()}
+        for number, ensemble in enumerate(self.ensembles.values()):
+            files |= scenario_files(ensemble.scenario, f"arm-{number}" if number else "scenario")
+        return files
+
+
+def compare(
+    baseline: ScenarioSource,
+    *arms: ScenarioSource,
+    names: Sequence[str] | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    runs: int | None = None,
+    seed: int | None = None,
+    draws: pd.DataFrame | None = None,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+    progress: Progress = silent,
+) -> Comparison:
+    """Run scenarios on the same seeds, so that each pair differs only by what an arm changes.
+
+    Args:
+        baseline: A preset's name, a scenario file, a dictionary shaped like one, or a scenario.
+        *arms: The scenarios to set against it, in any of those forms.
+        names: For the baseline and then each arm, if not their own. A repeated one is numbered.
+        overrides: Settings by dotted key, for the baseline and every arm.
+        runs: The number of runs of each, if not the baseline's.
+        seed: The seed, if not the baseline's.
+        draws: Parameter sets, such as a posterior, with a column for each dotted key. Each pair
+            of runs takes one row at random.
+        jobs: The number of worker processes. By default, all cores once that pays.
+        executor: Any `concurrent.futures` executor, in place of local workers.
+        progress: Called with (done, total) after each run.
+    """
+    if not arms:
+        raise HayariError("a comparison needs at least one arm beside the baseline")
+    if names is not None and len(names) != len(arms) + 1:
+        raise HayariError(f"names: needs {len(arms) + 1}, for the baseline and each arm")
+    first = settle(baseline, overrides, runs=runs, seed=seed)
+    settled = [first, *(settle(arm, overrides, runs=first.runs, seed=first.seed) for arm in arms)]
+    scenarios = dict(zip(_distinct(names or [each.name for each in settled]), settled, strict=True))
+    for name, scenario in scenarios.items():
+        try:
+            _check_comparable(first, scenario, drawn(draws, first.seed or 0))
+        except HayariError as error:
+            raise HayariError(f"{name}: {error}") from None
+    ensembles = {}
+    for part, (name, scenario) in enumerate(scenarios.items()):
+        share = part_of(progress, part, len(scenarios))
+        ensembles[name] = simulate(
+            scenario, draws=draws, jobs=jobs, executor=executor, progress=share
+        )
+    return Comparison(ensembles)
+
+
+def _distinct(names: Sequence[str]) -> Iterator[str]:
+    taken = set(names)
+    for position, name in enumerate(names):
+        if name in names[:position]:
+            numbered = (f"{name} ({number})" for number in itertools.count(2))
+            name = next(each for each in numbered if each not in taken)
+            taken.add(name)
+        yield name
+
+
+def _check_comparable(baseline: Scenario, arm: Scenario, draw: Mapping[str, Any]) -> None:
+    if arm.days != baseline.days:
+        raise HayariError(
+            f"runs for {arm.days} days and the baseline for {baseline.days}, so their totals "
+            "cannot be compared; --set days=N gives all the same length"
+        )
+    if draw:
+        scenario_at(arm, draw)
+        before, after = _settings(baseline), _settings(arm)
+        for key in draw:
+            if before.get(key) != after.get(key):
+                raise HayariError(
+                    f"{key}: differs from the baseline's, and the posterior would replace both"
+                )
+
+
+def _settings(scenario: Scenario) -> dict[str, Any]:
+    return {
+        setting.key: setting.value
+        for setting in walk(scenario)
+        if setting.path[-1] not in _DESCRIPTIVE
+    }
+
+
+def _effect(before: NDArray[np.float64], after: NDArray[np.float64]) -> dict[str, Any]:
+    differences, level = after - before, before.mean()
+    difference = estimate(differences)
+    # A ratio of means varies as its linearisation does (the delta method).
+    scale = level or np.nan
+    ratio = difference.mean / scale
+    percent = estimate(100 * (ratio + (differences - ratio * before) / scale))
+    pairs_low, pairs_high = np.quantile(differences, [0.05, 0.95], method="inverted_cdf")
+    return {
+        "baseline": level,
+        "mean": after.mean(),
+        "difference": difference.mean,
+        "low": difference.low,
+        "high": difference.high,
+        "percent": 100 * ratio,
+        "percent_low": percent.low,
+        "percent_high": percent.high,
+        "pairs_low": pairs_low,
+        "pairs_high": pairs_high,
+        "pairing_gain": (before.var() + after.var()) / (differences.var() or np.nan),
+    }

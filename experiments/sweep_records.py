@@ -1,0 +1,90 @@
+"""One line of text for each run of a sweep, and the tables that those lines add up to.
+
+Workers spell out their own rows, so the process that gathers them does little more than copy.
+"""
+
+import json
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, BinaryIO
+
+import pandas as pd
+
+from ..core.errors import HayariError
+from ..data.writing import csv_bytes
+from .designs import label_of
+from .sweep_plan import SweepPlan, Task
+
+_ROWS_AT_ONCE = 500
+_LONGEST_ERROR = 2_000
+
+
+def record_of(task: Task) -> bytes:
+    """Make one run, and return a line of JSON with its results or with why it failed."""
+    try:
+        model = task.scenario.create_model(task.seed)
+        model.run_model()
+        columns = model.datacollector.model_vars
+        row = ",".join(["%s"] * len(columns))
+        record = {
+            "summary": model.summary(),
+            "columns": list(columns),
+            "days": [row % day for day in zip(*columns.values(), strict=True)],
+        }
+    except Exception as error:
+        cause = str(error) if isinstance(error, HayariError) else f"{type(error).__name__}: {error}"
+        record = {"error": " ".join(cause.split())[:_LONGEST_ERROR]}
+    return json.dumps(record, default=lambda number: number.item()).encode() + b"\n"
+
+
+class Tables:
+    """Turns records into `runs.csv` and `daily.csv`, a few rows at a time.
+
+    Points may differ in their columns, so the records are read twice: first for the header.
+
+    Attributes:
+        failures: The number of runs that failed.
+        first_error: Why the first of them did.
+    """
+
+    def __init__(self, plan: SweepPlan, records: Callable[[], Iterable[bytes]]) -> None:
+        self._plan, self._records = plan, records
+        self.failures, self.first_error = 0, ""
+        self._outcomes: dict[str, None] = {}
+        self._columns: dict[str, None] = {}
+        for record in self._read():
+            if "error" in record:
+                self.failures += 1
+                self.first_error = self.first_error or record["error"]
+            else:
+                self._outcomes |= dict.fromkeys(record["summary"])
+                self._columns |= dict.fromkeys(record["columns"])
+
+    def write(self, runs: BinaryIO, daily: BinaryIO) -> None:
+        """Write both tables. A failed run has a row in the first, and none in the second."""
+        plan, columns = self._plan, list(self._columns)
+        header = [*plan.keys, "run", *self._outcomes, "seed", "point", "error"]
+        runs.write(csv_bytes(pd.DataFrame(columns=header)))
+        daily.write(csv_bytes(pd.DataFrame(columns=["run", *columns])))
+        rows = []
+        for run, record in enumerate(self._read()):
+            point = run // plan.scenario.runs
+            outcomes = map(record.get("summary", {}).get, self._outcomes)
+            labels = map(label_of, plan.points[point].values())
+            rows.append([*labels, run, *outcomes, plan.seed_of(run), point, record.get("error")])
+            if len(rows) == _ROWS_AT_ONCE or run == plan.total - 1:
+                runs.write(csv_bytes(pd.DataFrame(rows, dtype=object), header=False))
+                rows.clear()
+            if "error" not in record:
+                days = f"\n{run},".join(_aligned(record, columns))
+                daily.write(f"{run},{days}\n".encode())
+
+    def _read(self) -> Iterator[dict[str, Any]]:
+        return map(json.loads, self._records())
+
+
+def _aligned(record: dict[str, Any], columns: list[str]) -> list[str]:
+    """Return a record's daily rows under `columns`, empty where it has no such column."""
+    if record["columns"] == columns:
+        return record["days"]
+    days = (dict(zip(record["columns"], day.split(","), strict=True)) for day in record["days"])
+    return [",".join(day.get(column, "") for column in columns) for day in days]
