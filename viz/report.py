@@ -1,7 +1,7 @@
 """The HTML report: one file that opens offline, and in which users' text stays text."""
 
 import base64
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -63,13 +63,13 @@ class Report:
             folded=folded,
         )
 
-    def assumptions(self, scenario: Scenario) -> None:
-        """Add every setting of a scenario, with where its value comes from."""
+    def assumptions(self, scenario: Scenario, varied: Collection[str] = ()) -> None:
+        """Add every setting of a scenario but the `varied`, with where its value comes from."""
         rows = pd.DataFrame(
             [
-                (setting.key, _value(setting.value), scenario.source_of(setting.key))
+                (setting.key, setting_text(setting.value), scenario.source_of(setting.key))
                 for setting in walk(scenario)
-                if _matters(setting.path, setting.value)
+                if _matters(setting.path, setting.value) and setting.key not in varied
             ],
             columns=["Setting", "Value", "Source"],
         )
@@ -103,14 +103,15 @@ def _matters(path: tuple[str, ...], value: Any) -> bool:
     return not described and value is not False and value not in (None, "", (), {})
 
 
-def _value(value: Any) -> str:
+def setting_text(value: Any) -> str:
+    """Return a setting's value as a reader would like it."""
     if isinstance(value, Mapping):
-        return ", ".join(f"{name}: {_value(inner)}" for name, inner in value.items())
+        return ", ".join(f"{name}: {setting_text(inner)}" for name, inner in value.items())
     if isinstance(value, tuple | list):
         plain = all(isinstance(inner, str | int | float) for inner in value)
         return ", ".join(map(_value, value)) if plain else f"a table of {len(value):,} rows"
     if hasattr(value, "model_dump"):
-        return _value(value.model_dump())
+        return setting_text(value.model_dump())
     return f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
