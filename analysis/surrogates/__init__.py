@@ -1,0 +1,1 @@
+"""Surrogates: regressions that predict a simulation's mean outcomes from its settings."""

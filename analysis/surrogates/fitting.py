@@ -1,0 +1,175 @@
+"""Fitting a surrogate to a table of runs, and measuring it on settings that it has not seen."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ...core.errors import HayariError, HayariWarning, unknown
+from ...core.progress import Progress, silent
+from ...core.seeds import DEFAULT_SEED, derive_seed
+from ...core.wording import counted, shown
+from .arrays import MAX_KEYS, MAX_SETTINGS, Floats, r_squared
+from .emulator import WARPS, Sample, fit_emulator
+from .support_vectors import fit_support_vectors, search_grid
+from .surrogate import (
+    MAX_OUTCOMES,
+    METHODS,
+    HeldOut,
+    Input,
+    Outcome,
+    Surrogate,
+    numbers,
+    unit_points,
+)
+
+HELD_OUT_SHARE = 0.2
+
+_MOST_SEARCHED = 200  # settings; the grid search takes more than the square of this
+
+
+def fit_surrogate(
+    runs: pd.DataFrame,
+    keys: Sequence[str],
+    outcomes: Sequence[str] = ("total_infections",),
+    *,
+    seed: int = DEFAULT_SEED,
+    fixed: Mapping[str, str] | None = None,
+    progress: Progress = silent,
+) -> Surrogate:
+    """Fit an SVR and a Gaussian process to each outcome.
+
+    Both are tuned on four fifths of the settings, tested on the rest, and then fitted to all.
+    The runs of one setting are never parted.
+
+    Args:
+        runs: A row for each run, as in a sweep's `runs.csv`.
+        keys: The columns that hold the settings.
+        outcomes: The columns to predict. The first must not be constant.
+        seed: Decides which settings are held out, and the folds of the grid search.
+        fixed: The settings that all the runs share, to be kept with the surrogate.
+        progress: Called with (done, total) after each outcome.
+    """
+    keys, outcomes = list(dict.fromkeys(keys)), list(dict.fromkeys(outcomes))
+    runs = _usable(runs, keys, outcomes, seed)
+    groups = runs.groupby(keys)
+    means, deviations = groups[outcomes].mean(), groups[outcomes].std()
+    require_enough(len(means), len(keys))
+    inputs = {key: _input(key, runs[key]) for key in keys}
+    spans = means.max() - means.min()
+    varying = [name for name in outcomes if spans[name] > 1e-9 * max(means[name].abs().max(), 1)]
+    if outcomes[0] not in varying:
+        raise HayariError(
+            f"{outcomes[0]} is {shown(means.iloc[0, 0])} at all {len(means):,} settings, so there "
+            "is nothing to learn. Widen the ranges, or vary a key that acts within the days run"
+        )
+    points, counts = unit_points(inputs, means.reset_index()), groups.size().to_numpy(float)
+    hidden = held_out_rows(len(means), seed)
+    fitted = {}
+    for done, name in enumerate(varying):
+        progress(done, len(varying))
+        sample = Sample(points, means[name].to_numpy(), deviations[name].to_numpy(), counts)
+        fitted[name] = _fit_outcome(sample, hidden, seed)
+    progress(len(varying), len(varying))
+    seeds = runs["seed"].nunique() if "seed" in runs else len(runs)
+    return Surrogate(
+        inputs=inputs,
+        outcomes=fitted,
+        constants={name: means[name].iloc[0] for name in outcomes if name not in varying},
+        settings=len(means),
+        runs=len(runs),
+        shared_seeds=seeds if seeds < len(runs) else 0,
+        fixed=dict(fixed or {}),
+    )
+
+
+def require_enough(settings: int, keys: int) -> None:
+    """Refuse a training set that is too small to fit and to test."""
+    if not 1 <= keys <= MAX_KEYS:
+        raise HayariError(f"a surrogate takes from 1 to {MAX_KEYS} keys, not {keys}")
+    if settings < (needed := max(10, 5 * keys)):
+        raise HayariError(
+            f"too few runs to fit: with {counted(keys, 'key')}, a surrogate needs runs at {needed} "
+            f"or more different settings, and these are at {settings}"
+        )
+
+
+def held_out_rows(settings: int, seed: int) -> NDArray[np.bool_]:
+    """Return which of the settings, in sorted order, are kept back as the test."""
+    order = np.random.default_rng(derive_seed(seed, "held out")).permutation(settings)
+    return order < max(round(HELD_OUT_SHARE * settings), 3)
+
+
+def accuracy(surrogate: Surrogate) -> pd.DataFrame:
+    """Return each outcome's and method's `r2`, `rmse` and interval `coverage` when held out.
+
+    `r2` is missing if the held-out settings all had one value, and `coverage` for the SVR.
+    """
+    rows = []
+    for name, outcome in surrogate.outcomes.items():
+        test = pd.DataFrame(outcome.held_out.model_dump())
+        simulated = test["simulated"].to_numpy()
+        covered = test["simulated"].between(test["low"], test["high"]).mean()
+        for method in METHODS:
+            predicted = test[method.replace("-", "_")].to_numpy()
+            rmse = np.sqrt(np.mean((predicted - simulated) ** 2))
+            coverage = None if method == "svr" else covered
+            rows.append((name, method, r_squared(predicted, simulated), rmse, coverage))
+    table = pd.DataFrame(rows, columns=["outcome", "method", "r2", "rmse", "coverage"])
+    return table.astype({"r2": float})
+
+
+def _usable(runs: pd.DataFrame, keys: list[str], outcomes: list[str], seed: int) -> pd.DataFrame:
+    """Check the columns, and return the runs of no more settings than a surrogate takes."""
+    if not keys or not 1 <= len(outcomes) <= MAX_OUTCOMES or set(keys) & set(outcomes):
+        raise HayariError(f"a surrogate needs keys, and from 1 to {MAX_OUTCOMES} other outcomes")
+    for name in (*keys, *outcomes):
+        if name not in runs:
+            raise unknown("column", name, map(str, runs.columns))
+        numbers(name, runs[name])
+    setting = runs.groupby(keys).ngroup()
+    if (count := setting.nunique()) <= MAX_SETTINGS:
+        return runs
+    message = f"the surrogate is fitted to a random {MAX_SETTINGS:,} of the {count:,} settings"
+    warnings.warn(message, HayariWarning, stacklevel=3)
+    return runs[np.random.default_rng(seed).permutation(count)[setting] < MAX_SETTINGS]
+
+
+def _input(key: str, values: pd.Series) -> Input:
+    if values.min() == values.max():
+        raise HayariError(f"{key} is {shown(values.min())} in every run, so its effect is unknown")
+    return Input(low=values.min(), high=values.max(), whole=values.dtype.kind in "iu")
+
+
+def _fit_outcome(sample: Sample, hidden: NDArray[np.bool_], seed: int) -> Outcome:
+    # Even the range that scales the inputs comes from the training settings alone.
+    known = sample.points[~hidden]
+    rescaled = sample._replace(points=(sample.points - known.mean(axis=0)) / _widths(known))
+    training, test = rescaled.rows(~hidden), rescaled.rows(hidden)
+    some = training.rows(np.random.default_rng(seed).permutation(len(known)) < _MOST_SEARCHED)
+    exponents = search_grid(some.points, some.means, seed)
+    svr = fit_support_vectors(training.points, training.means, exponents)
+    emulator = fit_emulator(training)
+    mean, low, high = emulator.interval(test.points, 1 / test.runs)
+    return Outcome(
+        low=sample.means.min(),
+        high=sample.means.max(),
+        gaussian_process=fit_emulator(
+            sample, [emulator.warp if WARPS[emulator.warp].admits(sample.means) else "identity"]
+        ),
+        svr=fit_support_vectors(sample.points, sample.means, exponents),
+        held_out=HeldOut(
+            simulated=test.means.tolist(),
+            gaussian_process=mean.tolist(),
+            low=low.tolist(),
+            high=high.tolist(),
+            svr=svr.predict(test.points).tolist(),
+        ),
+    )
+
+
+def _widths(points: Floats) -> Floats:
+    widths = np.ptp(points, axis=0)
+    return np.where(widths > 0, widths, 1.0)
