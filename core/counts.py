@@ -5,49 +5,71 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy import uint64
+from numpy import int32, uint32, uint64
 from numpy.typing import NDArray
 
 from .compiled import inline, kernel
 from .random import Key, fold, small_poisson, uniform
 
+# Walker's alias tables have a row a mean: 0, 1/16, ... below 32; then 0, 32, ... below 4096.
 _FINE_STEP, _FINE_ROWS, _FINE_BITS = 1 / 16, 512, 7
 _COARSE_STEP, _COARSE_ROWS, _COARSE_BITS = 32, 128, 10
-_COIN_BITS = 22  # a cell of a table is a coin's threshold above a column's number, in 32 bits
-_ALIAS_BITS = 32 - _COIN_BITS
+_TABLED_BELOW = _COARSE_STEP * _COARSE_ROWS
+_COIN_BITS, _ALIAS_BITS = 22, 10  # a cell holds a coin's threshold, above its column's alias
 _SMALLEST_REJECTION_MEAN = 10
 
 
-class PoissonTables(NamedTuple):
-    """Walker's alias tables of the Poisson distribution, with a row for each mean.
+class PoissonSpace(NamedTuple):
+    """The tables that `fill_poisson` reads, and one thread's room for its passes."""
 
-    Attributes:
-        fine: The means 0, 1/16, ... below 32.
-        coarse: The means 0, 32, ... below 4,096. A row starts at the count `_lowest_count(row)`.
-    """
-
-    fine: NDArray[np.uint32]
-    coarse: NDArray[np.uint32]
+    table: NDArray[np.uint32]
+    keys: NDArray[np.uint64]
+    cells: NDArray[np.uint32]
+    unsettled: NDArray[np.bool_]
 
 
-@inline
-def poisson(key: Key, mean: float, tables: PoissonTables) -> int:
-    """Return a Poisson count, in a time that does not depend on the mean.
-
-    Poisson counts add, so the mean is split into a multiple of 32, a multiple of 1/16 and a rest.
-    The first two are looked up, with probabilities rounded at about 1e-9, and the rest nearly
-    always gives 0. That takes no logarithm, no loop and no branch that is hard to predict.
-    """
-    if mean >= _COARSE_STEP * _COARSE_ROWS:
-        return _large_poisson(key, mean)
-    steps = np.int64(mean / _FINE_STEP)
-    coarse, fine = uint64(steps) // uint64(_FINE_ROWS), uint64(steps) % uint64(_FINE_ROWS)
-    return (
-        _lowest_count(int(np.int64(coarse)))
-        + _look_up(tables.coarse, coarse, key >> uint64(32), _COARSE_BITS)
-        + _look_up(tables.fine, fine, key, _FINE_BITS)
-        + small_poisson(fold(key, 0), mean - steps * _FINE_STEP)
+def poisson_space(size: int) -> PoissonSpace:
+    """Return the space to draw up to `size` counts at a time."""
+    return PoissonSpace(
+        _table(), np.empty(size, uint64), np.empty(2 * size, uint32), np.empty(size, bool)
     )
+
+
+@kernel
+def fill_poisson(
+    counts: NDArray[np.int32], means: NDArray[np.float64], key: Key, first: int, space: PoissonSpace
+) -> None:
+    """Draw a Poisson count for each mean, keyed by `first` plus its position. It stops at 2³¹ - 1.
+
+    Poisson counts add, so a mean is split into a multiple of 32, a multiple of 1/16 and a rest. The
+    first two are looked up, with probabilities rounded at about 1e-9, and the rest nearly always
+    gives 0. The work is in separate passes, so that most of them become vector instructions.
+    """
+    size = len(counts)
+    keys, cells, unsettled = space.keys, space.cells, space.unsettled
+    fine, coarse = cells[:size], cells[size : 2 * size]
+    for draw in range(size):
+        keys[draw] = bits = fold(key, first + draw)
+        steps = int32(min(means[draw], _TABLED_BELOW - _FINE_STEP) / _FINE_STEP)
+        row = steps // _FINE_ROWS
+        fine[draw] = _address(steps % _FINE_ROWS, _low_half(bits), _FINE_BITS)
+        coarse[draw] = _address(row, _high_half(bits), _COARSE_BITS) + (_FINE_ROWS << _FINE_BITS)
+        counts[draw] = _lowest_count(row)
+    for cell in range(2 * size):
+        cells[cell] = space.table[cells[cell]]
+    for draw in range(size):
+        counts[draw] += _column_or_alias(fine[draw], _low_half(keys[draw]), _FINE_BITS)
+        counts[draw] += _column_or_alias(coarse[draw], _high_half(keys[draw]), _COARSE_BITS)
+    for draw in range(size):
+        rest_may_count = uniform(fold(keys[draw], 0)) >= 1 - _rest(means[draw])
+        unsettled[draw] = rest_may_count | (means[draw] >= _TABLED_BELOW)
+    for draw in range(size):
+        if not unsettled[draw]:
+            continue
+        if means[draw] < _TABLED_BELOW:
+            counts[draw] += small_poisson(fold(keys[draw], 0), _rest(means[draw]))
+        else:
+            counts[draw] = min(_large_poisson(keys[draw], min(means[draw], 2.0**32)), 2**31 - 1)
 
 
 @inline
@@ -63,30 +85,47 @@ def binomial(key: Key, trials: int, chance: float) -> int:
     return count if chance <= 0.5 else trials - count
 
 
+@inline
+def _low_half(bits: Key) -> np.uint32:
+    return uint32(bits)
+
+
+@inline
+def _high_half(bits: Key) -> np.uint32:
+    return uint32(bits >> uint64(32))
+
+
+@inline
+def _rest(mean: float) -> float:
+    return mean - np.floor(mean / _FINE_STEP) * _FINE_STEP
+
+
+@inline
+def _lowest_count(coarse_row: np.int32) -> np.int32:
+    """Return the count of a coarse row's first column. The row is centred on its mean."""
+    return max(coarse_row * _COARSE_STEP - (1 << _COARSE_BITS) // 2, int32(0))
+
+
+@inline
+def _address(row: np.int32, bits: np.uint32, column_bits: int) -> np.integer:
+    """Return the place of the column that the lowest bits pick."""
+    return (row << column_bits) + (bits & ((1 << column_bits) - 1))
+
+
+@inline
+def _column_or_alias(cell: np.uint32, bits: np.uint32, column_bits: int) -> np.int32:
+    """Toss the cell's coin with the bits above those that picked its column."""
+    column, alias = uint32(bits & ((1 << column_bits) - 1)), uint32(cell & ((1 << _ALIAS_BITS) - 1))
+    coin = uint32((bits >> column_bits) & ((1 << _COIN_BITS) - 1))
+    return int32(column if coin < uint32(cell >> _ALIAS_BITS) else alias)
+
+
 @cache
-def poisson_tables() -> PoissonTables:
-    """Return the tables that `poisson` reads."""
-    lowest = [_lowest_count(row) for row in range(_COARSE_ROWS)]
-    return PoissonTables(
-        _tabulate(_FINE_STEP * np.arange(_FINE_ROWS), np.zeros(_FINE_ROWS, int), _FINE_BITS),
-        _tabulate(_COARSE_STEP * np.arange(_COARSE_ROWS), np.array(lowest), _COARSE_BITS),
-    )
-
-
-@inline
-def _lowest_count(row: int) -> int:
-    return max(row * _COARSE_STEP - (1 << _COARSE_BITS) // 2, 0)
-
-
-@inline
-def _look_up(table: NDArray[np.uint32], row: Key, bits: Key, column_bits: int) -> int:
-    """Pick a column by the low bits, and keep it or take its alias by the bits above them."""
-    column = bits & uint64((1 << column_bits) - 1)
-    coin = (bits >> uint64(column_bits)) & uint64((1 << _COIN_BITS) - 1)
-    cell = uint64(table[row, column])
-    alias = cell & uint64((1 << _ALIAS_BITS) - 1)
-    kept = uint64(coin < cell >> uint64(_ALIAS_BITS))
-    return int(np.int64(alias + kept * (column - alias)))
+def _table() -> NDArray[np.uint32]:
+    fine_rows, coarse_rows = np.arange(_FINE_ROWS), np.arange(_COARSE_ROWS)
+    lowest = np.array([_lowest_count(int32(row)) for row in coarse_rows])
+    fine = _tabulate(_FINE_STEP * fine_rows, np.zeros_like(fine_rows), _FINE_BITS)
+    return np.append(fine, _tabulate(_COARSE_STEP * coarse_rows, lowest, _COARSE_BITS))
 
 
 def _tabulate(means: NDArray, lowest: NDArray, column_bits: int) -> NDArray[np.uint32]:

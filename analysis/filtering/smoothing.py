@@ -12,8 +12,8 @@ from .workers import Workers
 LEVELS = {"low": 0.05, "median": 0.5, "high": 0.95}
 STATISTICS = ("mean", *LEVELS)
 
-# Summarising this many particles adds an error of about 1% of the posterior's deviation.
-_MOST_SUMMARISED = 8_192
+# Summarising this many particles adds an error under 2% of the posterior's deviation.
+_MOST_SUMMARISED = 4_096
 
 
 class Smoother(Generic[StateT]):

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.compiled import inline, kernel
-from ...core.counts import PoissonTables, binomial, poisson
+from ...core.counts import PoissonSpace, binomial, fill_poisson
 from ...core.random import Key, fold, normal
 
 _HIGHEST_R0 = 1e6  # where a random walk is stopped, long before it could overflow
@@ -67,12 +67,14 @@ class Tile(NamedTuple):
         left: [compartment, run]: those of them who have not moved yet.
         chance: Each run's chance of the present move.
         moved: How many make it.
+        poisson: What the Poisson sampler needs.
     """
 
     before: NDArray[np.int32]
     left: NDArray[np.int32]
     chance: NDArray[np.float64]
     moved: NDArray[np.int32]
+    poisson: PoissonSpace
 
 
 @kernel
@@ -100,7 +102,6 @@ def simulate_days(
     span: tuple[int, int],
     days: tuple[int, int],
     moves: Moves,
-    tables: PoissonTables,
     tile: Tile,
     key: Key,
 ) -> None:
@@ -112,7 +113,7 @@ def simulate_days(
             if moves.walk_sd > 0:
                 _walk(runs.r0, low, high, moves.walk_sd, fold(day_key, 0))
             for step in range(moves.steps_per_day):
-                _step(runs, low, high, moves, tables, tile, fold(day_key, 1 + step))
+                _step(runs, low, high, moves, tile, fold(day_key, 1 + step))
 
 
 @inline
@@ -125,9 +126,7 @@ def _walk(r0: NDArray[np.float32], low: int, high: int, sd: float, key: Key) -> 
 
 
 @inline
-def _step(
-    runs: Runs, low: int, high: int, moves: Moves, tables: PoissonTables, tile: Tile, key: Key
-) -> None:
+def _step(runs: Runs, low: int, high: int, moves: Moves, tile: Tile, key: Key) -> None:
     """Make every move once, at the rates of the step's start. Nobody moves twice."""
     regions, stages = len(runs.r0), len(moves.infectiousness)
     chance, moved = tile.chance[: high - low], tile.moved[: high - low]
@@ -142,7 +141,7 @@ def _step(
             chance[:] = moves.chance[move] if moves.poisson_draws else moves.chance_if_left[move]
         left, move_key = tile.left[source], fold(key, move)
         if moves.poisson_draws:
-            _draw_poisson(moved, tile.before[source], left, chance, tables, low, move_key)
+            _draw_poisson(moved, tile.before[source], left, chance, tile.poisson, low, move_key)
         else:
             _draw_binomial(moved, left, chance, low, move_key)
         _add(left, moved, -1)
@@ -175,19 +174,22 @@ def _infection_chance(
             chance[run] = -math.expm1(-chance[run])
 
 
-@kernel
+@inline
 def _draw_poisson(
     moved: NDArray[np.int32],
     before: NDArray[np.int32],
     left: NDArray[np.int32],
     chance: NDArray[np.float64],
-    tables: PoissonTables,
+    space: PoissonSpace,
     first_run: int,
     key: Key,
 ) -> None:
+    means = chance  # which is not needed again
     for run in range(len(moved)):
-        count = poisson(fold(key, first_run + run), before[run] * chance[run], tables)
-        moved[run] = min(count, left[run])
+        means[run] *= before[run]
+    fill_poisson(moved, means, key, first_run, space)
+    for run in range(len(moved)):
+        moved[run] = min(moved[run], left[run])
 
 
 @kernel

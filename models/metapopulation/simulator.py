@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from ...core.counts import poisson_tables
+from ...core.counts import poisson_space
 from ...core.errors import HayariError
 from ...core.limits import require_memory
 from ...core.random import Key, stream
@@ -14,7 +14,7 @@ from ...disease.stages import Stages
 from .dynamics import Moves, Runs, Tile, draw_first_cases, simulate_days
 from .scenario import MAX_STEPS_PER_DAY, MetapopulationScenario
 
-_RUNS_PER_TILE = 256
+_RUNS_PER_TILE = 512
 _BYTES_PER_MOVE = 300  # while the moves are being listed
 # A Poisson flow that is cut at its compartment's size falls short, the more the higher its chance.
 _HIGHEST_CHANCE = {"binomial": 1.0, "poisson": 0.5}
@@ -74,10 +74,10 @@ class Simulator:
         """Take some runs through `days`. Their tallies then cover just those days."""
         width = min(span.stop - span.start, _RUNS_PER_TILE)
         before, left = np.empty((2, len(runs.people), width), np.int32)
-        tile = Tile(before, left, np.empty(width), np.empty(width, np.int32))
+        tile = Tile(before, left, np.empty(width), np.empty(width, np.int32), poisson_space(width))
         runs.tallies[:, span] = 0
         bounds = (span.start, span.stop), (days.start, days.stop)
-        simulate_days(runs, *bounds, self.moves, poisson_tables(), tile, key)
+        simulate_days(runs, *bounds, self.moves, tile, key)
 
     def by_region(self, people: NDArray[np.int32]) -> NDArray[np.int32]:
         """Return a view of [compartment, run] as [region, stage, run]."""
