@@ -109,7 +109,7 @@ def setting_text(value: Any) -> str:
         return ", ".join(f"{name}: {setting_text(inner)}" for name, inner in value.items())
     if isinstance(value, tuple | list):
         plain = all(isinstance(inner, str | int | float) for inner in value)
-        return ", ".join(map(_value, value)) if plain else f"a table of {len(value):,} rows"
+        return ", ".join(map(setting_text, value)) if plain else f"a table of {len(value):,} rows"
     if hasattr(value, "model_dump"):
         return setting_text(value.model_dump())
     return f"{value:.6g}" if isinstance(value, float) else str(value)
