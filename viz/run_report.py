@@ -94,15 +94,16 @@ def _course(report: Report, ensemble: Ensemble) -> None:
 
 def _spread(report: Report, ensemble: Ensemble) -> None:
     tables = ensemble.breakdowns
+    until = "Counted only up to the switch to equations." if len(switch_days(ensemble)) else ""
     if {"areas", "ages", "places"} <= tables.keys():
-        report.section("Where and whom it strikes")
+        report.section("Where and whom it strikes", until)
         report.figure(
             figures.geography(tables["areas"], tables["ages"], tables["places"]),
             "On the map, each circle is a small area, sized by its population. Bars are medians "
             "over the runs, and whiskers hold 90% of the runs.",
         )
     if "reproduction" in tables:
-        report.section("The reproduction number")
+        report.section("The reproduction number", until)
         report.figure(
             figures.reproduction(tables["reproduction"]),
             "The mean number that those infected on a day went on to infect, counted in the "

@@ -10,7 +10,7 @@ from ...spaces.particle_settings import Particles
 from ..scenario import AgentScenario
 
 if TYPE_CHECKING:
-    from ..base import EpidemicModel
+    from ..agent_model import AgentModel
 
 
 class CollisionTransmission(Settings):
@@ -46,8 +46,8 @@ class CollisionScenario(AgentScenario):
         """The number of people."""
         return self.particles.count
 
-    def create_model(self, rng: int | None = None) -> "EpidemicModel":
-        """Return a new model of this scenario, at day 0."""
+    def create_agent_model(self, rng: int | None = None) -> "AgentModel":
+        """Return a new model in which agents simulate every day."""
         from .model import CollisionModel
 
         return CollisionModel(self, rng=rng)

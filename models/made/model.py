@@ -1,0 +1,189 @@
+"""MADE as a Mesa model."""
+
+import warnings
+from typing import Any
+
+import mesa
+import numpy as np
+import pandas as pd
+
+from ...core.errors import HayariWarning
+from ...disease.table import COMPARTMENTS
+from ...policies.costs import COSTS
+from ..base import EpidemicModel
+from ..city.scenario import CityScenario
+from ..scenario import AgentScenario
+from .estimate import Estimate
+from .estimators import estimate_rates, seir_counts, settled_estimate
+from .settings import Hybrid
+from .shape import Shape
+
+BANDED = ("S", "E", "I", "R", "new_infections", "infected")
+"""The columns that have a `_low` and a `_high` beside them."""
+
+# No text names a day, so that an ensemble says each thing once.
+_DIED_OUT = (
+    "the outbreak had died out by hybrid.switch_day, so the equations had nothing to continue and "
+    "the agents went on"
+)
+_TOO_EARLY = (
+    "by hybrid.switch_day the agents had not shown an infection, an onset and a removal, so they "
+    "went on until the rates could be estimated"
+)
+_UNSETTLED = (
+    "the outbreak died out or the days ran out before the estimates had settled, so agents "
+    "simulated every day; to switch earlier, raise hybrid.tolerance or give hybrid.switch_day"
+)
+_TOO_LATE = "hybrid.switch_day is not before the last day, so agents simulated every day"
+_UNSEEN = "after the switch, but the equations keep the rates from before it and cannot see that"
+
+
+class MadeModel(EpidemicModel[AgentScenario]):
+    """Agents simulate the start of an outbreak, and SEIR equations fitted to them the rest.
+
+    It runs any city or collision scenario, as its `[hybrid]` section says. In the table,
+    `by_equations` is 1 after the switch, where `_low` and `_high` columns bound a 90% band from the
+    uncertainty of the rates, and where costs are no longer counted.
+
+    Attributes:
+        agent_model: The agents' own model, with its detailed columns. It stops at the switch.
+        estimate: The equations, from the switch on.
+        caveats: What this run has warned of.
+    """
+
+    scenario_type = AgentScenario
+    default_preset = "commuter-town"
+
+    def _set_up(self) -> None:
+        self._hybrid = self.config.hybrid or Hybrid()
+        self.config = self.config.replace(hybrid=self._hybrid)
+        self._shape = Shape.of(self.config.disease)
+        self.agent_model = self.config.create_agent_model(self.seed)
+        self.estimate: Estimate | None = None
+        self.caveats: list[str] = []
+        self._projection: dict[str, list[float]] = {}
+        # The agents' other columns would read as zeros after the switch, which these truly are.
+        self._stopping = [*COSTS, *(f"{name}.active" for name in self.config.policies)]
+
+    def _simulate_day(self) -> None:
+        if self.estimate is None:
+            self.estimate = self._estimate_if_due()
+            if self.estimate is None:
+                self.agent_model.step()
+            else:
+                self._projection = self._project(self.estimate)
+                self._warn_of_the_unseen()
+
+    def _count(self) -> dict[str, float]:
+        if self.estimate is not None:
+            row = self.day - self.agent_model.day - 1
+            return {name: column[row] for name, column in self._projection.items()}
+        counts = self.agent_model.counts
+        return {
+            **{name: counts[name] for name in (*COMPARTMENTS, "new_infections", "infected")},
+            "by_equations": 0,
+            **{f"{name}_{end}": counts[name] for name in BANDED for end in ("low", "high")},
+            **{name: counts[name] for name in self._stopping},
+        }
+
+    def _estimate_if_due(self) -> Estimate | None:
+        """Return the equations if they should take over today."""
+        hybrid, agents = self._hybrid, self.agent_model
+        due = agents.day >= (hybrid.switch_day or 1)
+        estimate = self._estimate() if due and agents.counts["infected"] else None
+        if estimate is None and hybrid.switch_day and due:
+            self._warn(_TOO_EARLY if agents.counts["infected"] else _DIED_OUT)
+        elif estimate is None and self.day == self.config.days:
+            self._warn(_TOO_LATE if hybrid.switch_day else _UNSETTLED)
+        return estimate
+
+    def _estimate(self) -> Estimate | None:
+        """Return the equations that the counts so far imply, if they are known well enough."""
+        hybrid = self._hybrid
+        counts = seir_counts(self.agent_model.datacollector.model_vars)
+        options: dict[str, Any] = {"shape": self._shape, "window_days": hybrid.window_days}
+        if hybrid.switch_day is None:
+            return settled_estimate(counts, hybrid.tolerance, hybrid.estimator, **options)
+        estimate = estimate_rates(counts, hybrid.estimator, **options)
+        return estimate if estimate.informed else None
+
+    def _project(self, estimate: Estimate) -> dict[str, list[float]]:
+        """Return the columns of the days after the switch."""
+        agents = self.agent_model
+        solutions = estimate.alternatives(self.config.days - agents.day).clip(0)
+        susceptible, exposed, infectious, removed = solutions[:, 1:].transpose(2, 0, 1)
+        # The equations count the dead in R. They go on dying in the share seen so far.
+        dead, removed_so_far = agents.counts["D"], solutions[0, 0, 3]
+        removals = removed_so_far - agents.datacollector.model_vars["R"][0]
+        deaths = dead + (removed - removed_so_far) * dead / max(removals, 1)
+        curves = {
+            "S": susceptible,
+            "E": exposed,
+            "I": infectious,
+            "R": removed - deaths,
+            "D": deaths,
+            "new_infections": solutions[:, :-1, 0] - susceptible,
+            "infected": exposed + infectious,
+        }
+        columns = {name: curve[0] for name, curve in curves.items()}
+        columns["by_equations"] = np.ones(susceptible.shape[1], int)
+        for name in BANDED:
+            columns[f"{name}_low"] = curves[name].min(axis=0)
+            columns[f"{name}_high"] = curves[name].max(axis=0)
+        columns |= dict.fromkeys(self._stopping, np.zeros(susceptible.shape[1], int))
+        return {name: column.tolist() for name, column in columns.items()}
+
+    def _warn_of_the_unseen(self) -> None:
+        config = self.config
+
+        def to_come(start_day: int, end_day: int | None) -> bool:
+            return start_day <= config.days and (end_day is None or end_day >= self.day)
+
+        for name, policy in config.policies.items():
+            if to_come(policy.start_day, policy.end_day):
+                self._warn(f"the policy '{name}' may act {_UNSEEN}")
+        if isinstance(config, CityScenario):
+            imports = config.imports
+            if imports.per_day and to_come(imports.start_day, imports.end_day):
+                self._warn(f"cases are imported {_UNSEEN}")
+
+    def _warn(self, caveat: str) -> None:
+        if caveat not in self.caveats:
+            self.caveats.append(caveat)
+            warnings.warn(f"hybrid: {caveat}", HayariWarning, stacklevel=1)
+
+    @property
+    def switch_day(self) -> int | None:
+        """The last day that agents simulated, once the equations have taken over."""
+        return None if self.estimate is None else self.agent_model.day
+
+    @property
+    def agents(self) -> Any:
+        """The agents, in a Mesa AgentSet. After the switch there are none."""
+        return self.agent_model.agents if self.estimate is None else super().agents
+
+    @property
+    def agents_by_type(self) -> Any:
+        """The AgentSet of each type of agent."""
+        return self.agent_model.agents_by_type if self.estimate is None else {}
+
+    @property
+    def agent_types(self) -> list[type[mesa.Agent]]:
+        """The types of agent."""
+        return list(self.agents_by_type)
+
+    def summary(self) -> dict[str, float]:
+        """Return the usual numbers and `agent_days`, the days for which costs were counted."""
+        return super().summary() | {"agent_days": self.agent_model.day}
+
+    def breakdowns(self) -> dict[str, pd.DataFrame]:
+        """Return the agents' tables, which stop at the switch, with the estimates and caveats."""
+        unestimated = pd.DataFrame(columns=["rate", "estimate", "low", "high"], dtype=float)
+        return self.agent_model.breakdowns() | {
+            "estimates": unestimated if self.estimate is None else self.estimate.table(),
+            "caveats": pd.DataFrame({"caveat": self.caveats}, dtype=object),
+        }
+
+    def equations(self) -> pd.DataFrame:
+        """Return the daily curves of the matching ODE: same disease and R0, and no policy."""
+        return self.agent_model.equations()

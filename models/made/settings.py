@@ -1,0 +1,41 @@
+"""The `[hybrid]` section of a scenario."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from ...core.limits import MAX_DAYS
+from ...core.settings import Settings, mistake
+from ...disease.table import Disease
+
+Estimator = Literal["likelihood", "paper", "infectious-exposed"]
+
+_ORDER = {"S": 0, "E": 1, "I": 2, "R": 3, "D": 3}
+
+
+class Hybrid(Settings):
+    """When the agents hand over to the SEIR equations, and how the rates are estimated."""
+
+    switch_day: Annotated[int, Field(ge=1, le=MAX_DAYS)] | None = None
+    """The last day that agents simulate. Without it, they go on until the estimates settle."""
+    tolerance: Annotated[float, Field(ge=0.001, le=1)] = 0.03
+    """A rate has settled when its standard error and its change in a week are within this share."""
+    estimator: Estimator = "likelihood"
+    """How the rates are estimated: likelihood, paper or infectious-exposed."""
+    window_days: Annotated[int, Field(ge=1, le=MAX_DAYS)] | None = None
+    """Estimate from only this many days before the switch, such as those under a policy."""
+
+
+def check_disease(disease: Disease) -> None:
+    """Refuse a disease that does not run one way through S, E and I to R or D."""
+    for name, state in disease.states.items():
+        if state.infected and not state.next:
+            raise mistake("hybrid", f"the SEIR equations need an end to the state '{name}'")
+        for branches in (state.next, *state.next_from_age.values()):
+            for target in branches:
+                if _ORDER[disease.states[target].counts_as] < _ORDER[state.counts_as]:
+                    raise mistake(
+                        "hybrid",
+                        f"the SEIR equations have no way back from '{name}' to '{target}'; "
+                        "run this disease with agents alone",
+                    )

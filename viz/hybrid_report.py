@@ -1,0 +1,92 @@
+"""What the report of an ensemble adds when its agents hand over to equations."""
+
+from typing import Any
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from ..core.wording import shown
+from ..experiments.ensembles import Ensemble
+from .palette import INK, STATE_COLORS, STATE_LABELS
+from .report import Report
+from .style import panels
+
+_UNDER_THE_TOP: dict[str, Any] = {"ha": "center", "va": "top", "size": 8}
+_RATES = {
+    "transmission_per_day": "Transmission (λ × population)",
+    "onset_per_day": "From E to I (σ)",
+    "removal_per_day": "From I to R or D (γ)",
+}
+
+
+def switch_days(ensemble: Ensemble) -> pd.Series:
+    """Return the agents' last day, by run, for the runs in which equations took over."""
+    days = ensemble.runs.get("agent_days", pd.Series(dtype=int))
+    return days[days < ensemble.scenario.days]
+
+
+def warn_of_switch(report: Report, ensemble: Ensemble) -> None:
+    """Say what stops at the switch, and repeat what the runs warned of."""
+    days, runs = switch_days(ensemble), len(ensemble.runs)
+    if len(days):
+        first, last = days.min(), days.max()
+        when = f"day {first}" if first == last else f"days {first} to {last}"
+        report.warning(
+            f"In {len(days)} of {runs} runs, equations took over from the agents after {when}. "
+            "Costs, and the breakdowns by area, age, place and source, stop at the switch."
+        )
+    if "caveats" in ensemble.breakdowns:
+        for caveat, count in ensemble.breakdowns["caveats"]["caveat"].value_counts().items():
+            report.warning(f"In {count} of {runs} runs, {caveat}.")
+
+
+def mark_switch(figure: Figure, days: pd.Series) -> Figure:
+    """Draw the median day of the switch on each panel, over the range of the runs."""
+    for axes in figure.axes if len(days) else ():
+        axes.axvspan(days.min(), days.max(), color=INK, alpha=0.07, linewidth=0)
+        axes.axvline(days.median(), color=INK, linewidth=0.9, linestyle=":")
+        label = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 1}
+        place = axes.get_xaxis_transform()
+        axes.text(days.median(), 0.99, "switch", transform=place, bbox=label, **_UNDER_THE_TOP)
+    return figure
+
+
+def describe_switch(report: Report, ensemble: Ensemble) -> None:
+    """Add the estimated rates, and one run with the bands that their uncertainty gives."""
+    days = switch_days(ensemble)
+    if days.empty:
+        return
+    run = days.index[0]
+    report.section(
+        "The switch to equations",
+        "The equations mix everyone evenly. Where districts, ages or households differ much in "
+        "their contacts, they overstate the outbreak, and the bands do not show it. To check, "
+        "run a few of the same seeds with --set hybrid=false.",
+    )
+    report.figure(
+        mark_switch(_one_run(ensemble.daily[ensemble.daily["run"] == run]), days[:1]),
+        f"Run {run}. The bands are 90% intervals from the uncertainty of its estimated rates.",
+    )
+    estimates = ensemble.breakdowns["estimates"]
+    own = estimates[estimates["run"] == run].set_index("rate")
+    table = pd.DataFrame(
+        {
+            "Median of the runs": estimates.groupby("rate")["estimate"].median()[own.index],
+            f"Run {run}": own["estimate"],
+            "Its 90% interval": own["low"].map(shown) + " to " + own["high"].map(shown),
+        }
+    )
+    report.table(table.rename(_RATES).rename_axis("Rate per day").reset_index())
+
+
+def _one_run(daily: pd.DataFrame) -> Figure:
+    figure, (totals, infected) = panels(1, 2, height=3.2)
+    for axes, name in [(totals, "S"), (infected, "E"), (infected, "I"), (totals, "R")]:
+        if daily[name].any():
+            low, high, color = daily[f"{name}_low"], daily[f"{name}_high"], STATE_COLORS[name]
+            axes.fill_between(daily["day"], low, high, color=color, alpha=0.2, linewidth=0)
+            axes.plot(daily["day"], daily[name], color=color, label=STATE_LABELS[name])
+    totals.set(title="Susceptible and recovered", xlabel="Day", ylabel="People", ylim=(0, None))
+    infected.set(title="Infected", xlabel="Day", ylabel="People", ylim=(0, None))
+    figure.legend(loc="outside lower center", ncols=4)
+    return figure
