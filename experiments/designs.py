@@ -87,7 +87,9 @@ def label_of(value: Any) -> bool | int | float | str:
     """Return a setting's value as one cell of a table."""
     if isinstance(value, bool | int | float | str):
         return value
-    return "none" if value is None else str(value)
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return "none" if value is None else repr(value)
 
 
 def _check_keys(varied: Mapping[str, Any]) -> None:

@@ -61,7 +61,7 @@ class SweepPlan:
             "tables": _digest(
                 [*(value_of(scenario, key) for key in scenario.tables), *self._files.values()]
             ),
-            "varied keys or values": _digest(self.points),
+            "varied keys or values": _digest(map(_labelled, self.points)),
             "number of runs": str(scenario.runs),
             "seed": str(scenario.seed),
             "plug-in code": _digest(sorted({_code_of(kind) for kind in policies})),
@@ -108,6 +108,10 @@ def _simulated(scenario: Scenario) -> dict[str, Any]:
         for setting in walk(scenario)
         if setting.key not in _UNSIMULATED and setting.key not in scenario.tables
     }
+
+
+def _labelled(point: Point) -> dict[str, Any]:
+    return {key: label_of(value) for key, value in point.items()}
 
 
 def _digest(values: Iterable[Any]) -> str:
