@@ -62,6 +62,8 @@ def estimate_rates(
     """
     if estimator not in get_args(Estimator):
         raise unknown("estimator", estimator, get_args(Estimator))
+    if window_days is not None and window_days < 1:
+        raise HayariError(f"window_days: should be 1 or more, not {window_days}")
     people = np.asarray(counts, float)
     if people.ndim != 2 or people.shape[1] != 4 or len(people) < 2:
         raise HayariError("estimating rates needs S, E, I and R on at least two days")
