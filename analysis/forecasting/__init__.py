@@ -1,0 +1,1 @@
+"""Forecasts of a weekly series: four methods, their combination, and their scores."""
