@@ -1,0 +1,106 @@
+"""`hayari screen`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..core.errors import HayariError
+from . import options
+from .cluster import Scheduler, open_cluster
+from .output import print_table, progress_bar, publish
+
+
+def screen(
+    context: typer.Context,
+    scenario: options.ScenarioName,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY=LOW:HIGH", help="A numeric key and its range. Repeatable."),
+    ] = None,
+    limit: Annotated[
+        list[str] | None,
+        typer.Option(metavar="OUTCOME=MOST", help="Cap a mean, as in peak_beds=20. Repeatable."),
+    ] = None,
+    minimize: Annotated[
+        str, typer.Option(metavar="OUTCOME", help="The outcome that should be least.")
+    ] = "total_infections",
+    cost: Annotated[
+        str | None,
+        typer.Option(metavar="OUTCOME", help="What to trade against it, if not the first cost."),
+    ] = None,
+    source: Annotated[
+        Path | None,
+        typer.Option("--from", metavar="PATH", help="Start from a sweep or a saved surrogate."),
+    ] = None,
+    samples: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Training settings. By default 30 a key, and at least 60."),
+    ] = None,
+    runs: Annotated[
+        int | None, typer.Option(metavar="N", help="Runs at each training setting, if not 8.")
+    ] = None,
+    candidates: Annotated[int, typer.Option(metavar="N", help="Settings to rank.")] = 100_000,
+    check_runs: Annotated[
+        int, typer.Option(metavar="N", help="New runs at each of the best five settings.")
+    ] = 50,
+    sets: options.Set = None,
+    seed: options.Seed = None,
+    jobs: options.Jobs = None,
+    scheduler: Scheduler = None,
+    plugins: options.Plugins = None,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+) -> None:
+    """Rank many settings with a surrogate, and check the best by simulation."""
+    ranges, limits = options.ranges_of("--vary", vary or []), _limits_of(limit or [])
+    if not ranges and source is None:
+        raise HayariError("give --vary KEY=LOW:HIGH, or --from a sweep or a saved surrogate")
+    for key in ranges.keys() & options.settings_of(sets).keys():
+        raise HayariError(f"{key}: is given to both --set and --vary")
+    loaded = options.open_scenario(scenario, sets, plugins)
+    from ..experiments import screening
+    from ..experiments.ensembles import settle
+    from ..experiments.folder import claim
+
+    settled = settle(loaded, seed=seed)
+    with claim(out, f"screen-{loaded.name}", overwrite=overwrite) as folder:
+        try:
+            with open_cluster(scheduler) as executor, progress_bar("Screening") as progress:
+                result = screening.screen(
+                    settled,
+                    ranges,
+                    limits=limits,
+                    minimize=minimize,
+                    cost=cost,
+                    source=source,
+                    samples=samples,
+                    runs=runs,
+                    candidates=candidates,
+                    check_runs=check_runs,
+                    jobs=jobs,
+                    executor=executor,
+                    progress=progress,
+                )
+        except screening.LimitsNotMetError as error:
+            if source is not None or folder.manifest:  # a failure never replaces a result
+                raise
+            files = screening.training_files(settled, error.training)
+            folder.publish(files, context.obj, settled.seed)
+            raise HayariError(f"{error}. The surrogate is kept: add --from {folder.path}") from None
+        from ..viz import screen_report as view
+
+        for heading, table in view.terminal_tables(result).items():
+            typer.echo(f"\n{heading}\n")
+            print_table(table)
+        publish(context, folder, result.files(), view.screen_report(result), settled.seed)
+
+
+def _limits_of(given: list[str]) -> dict[str, float]:
+    limits = {}
+    for outcome, text in options.pairs_of("--limit", given, "OUTCOME=MOST").items():
+        try:
+            limits[outcome.rstrip("< ")] = float(text)  # OUTCOME<=MOST is natural to write
+        except ValueError:
+            raise HayariError(f"--limit {outcome}={text}: MOST should be a number") from None
+    return limits

@@ -1,0 +1,289 @@
+"""Screening: a surrogate ranks many settings, and new runs check the best of them."""
+
+import warnings
+from collections.abc import Mapping
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from typing import Any
+
+import pandas as pd
+
+from ..analysis.surrogates.fitting import accuracy
+from ..analysis.surrogates.sensitivity import importance
+from ..analysis.surrogates.surrogate import FILE_NAME, Surrogate
+from ..core.errors import HayariError, HayariWarning, unknown
+from ..core.limits import MAX_RUNS
+from ..core.progress import Progress, part_of, silent
+from ..core.seeds import derive_seed
+from ..core.wording import shown
+from ..data.writing import csv_bytes
+from ..models.keys import value_of
+from ..models.loading import ScenarioSource
+from ..models.saving import scenario_files
+from ..models.scenario import Scenario
+from ..policies.costs import COSTS
+from .designs import Point, Ranges, latin_hypercube, scenario_at
+from .ensembles import settle
+from .screening_ranking import Goal, front, rank, shortlist, why_none_is_allowed
+from .screening_runs import Workers, design_with_edges, require_runs, run_settings
+from .screening_training import (
+    Source,
+    Training,
+    outcomes_among,
+    outcomes_of,
+    reuse,
+    train_surrogate,
+)
+
+_CHECKED = 5
+_TRUSTED_R2 = 0.8
+_SLACK = 1e-9  # rounding in a mean must not count as a miss
+
+
+class LimitsNotMetError(HayariError):
+    """No candidate meets the limits.
+
+    Attributes:
+        training: What was learnt, with which other limits can be tried at once.
+    """
+
+    training: Training
+
+
+@dataclass(frozen=True)
+class Screening:
+    """The outcome of a screening.
+
+    Attributes:
+        scenario: What was varied, with the seed.
+        goal: What was minimized, under which limits, and against which cost.
+        surrogate: It can predict, and be saved.
+        runs: The training runs, or None if the surrogate was loaded.
+        candidates: Every setting by `rank`: its keys, each predicted outcome with its `_low` and
+            `_high`, `outside_training`, and `within_limits` (yes, maybe or no).
+        checks: For the best few, a row for each `outcome`: `predicted`, `low`, `high`, the
+            `simulated` mean of new runs, `within_interval` and `within_limit`.
+        check_runs: The number of those runs at each setting.
+        importance: For each `outcome` and `key`, its share of the variance, `alone` and in `total`.
+    """
+
+    scenario: Scenario
+    goal: Goal
+    surrogate: Surrogate
+    runs: pd.DataFrame | None
+    candidates: pd.DataFrame
+    checks: pd.DataFrame
+    check_runs: int
+    importance: pd.DataFrame
+
+    @property
+    def accuracy(self) -> pd.DataFrame:
+        """For each `outcome` and `method`: `r2`, `rmse` and `coverage` on held-out settings."""
+        return accuracy(self.surrogate)
+
+    @property
+    def front(self) -> pd.DataFrame:
+        """The candidates that no other beats on both the outcome and the cost, by rising cost."""
+        return front(self.candidates, self.goal)
+
+    @property
+    def recommended_checks(self) -> pd.DataFrame:
+        """The checks of the best-ranked setting whose runs kept the limits; empty if none did."""
+        kept = self.checks[self.checks.groupby("rank")["within_limit"].transform("all")]
+        return kept[kept["rank"] == kept["rank"].min()]
+
+    @property
+    def recommended(self) -> Point | None:
+        """That setting's values by key, or None."""
+        values = self.recommended_checks[list(self.surrogate.inputs)].to_dict("records")
+        return values[0] if values else None
+
+    @property
+    def caveats(self) -> list[str]:
+        """What whoever acts on the result must know."""
+        caveats = [
+            f"on held-out settings, {row.outcome} is predicted with an R² of only {row.r2:.2f}; "
+            "more runs or samples may help, or else the keys have little effect on it"
+            for row in self.accuracy.itertuples()
+            if row.method != "svr" and row.outcome in self.goal.outcomes and row.r2 < _TRUSTED_R2
+        ]
+        checks = self.recommended_checks
+        if checks.empty:
+            caveats.append(
+                "every setting that was checked broke a limit in simulation, so none is recommended"
+            )
+        if checks["outside_training"].any():
+            caveats.append("the recommended setting is outside the training range")
+        caveats += [
+            f"at the recommended setting, the simulated {row.outcome} of {shown(row.simulated)} is "
+            f"outside the predicted interval of {shown(row.low)} to {shown(row.high)}"
+            for row in checks[~checks["within_interval"]].itertuples()
+        ]
+        return caveats
+
+    def files(self) -> dict[str, bytes]:
+        """Return the files of its result folder, but for the report and the manifest."""
+        predicted = self.candidates.columns.difference(list(self.surrogate.inputs))
+        tables = {
+            "candidates": self.candidates.round(dict.fromkeys(predicted, 4)),
+            "front": self.front,
+            "checks": self.checks,
+            "accuracy": self.accuracy,
+            "importance": self.importance,
+        }
+        files = {f"{name}.csv": csv_bytes(table) for name, table in tables.items()}
+        if self.recommended:
+            files |= scenario_files(scenario_at(self.scenario, self.recommended), "recommended")
+        return files | training_files(self.scenario, Training(self.surrogate, self.runs))
+
+
+def training_files(scenario: Scenario, training: Training) -> dict[str, bytes]:
+    """Return the files from which another screening can start."""
+    runs = {} if training.runs is None else {"runs.csv": csv_bytes(training.runs)}
+    return scenario_files(scenario) | runs | {FILE_NAME: training.surrogate.to_json()}
+
+
+def screen(
+    scenario: ScenarioSource,
+    vary: Ranges | None = None,
+    *,
+    limits: Mapping[str, float] | None = None,
+    minimize: str = "total_infections",
+    cost: str | None = None,
+    source: Source | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    samples: int | None = None,
+    runs: int | None = None,
+    candidates: int = 100_000,
+    check_runs: int = 50,
+    seed: int | None = None,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+    progress: Progress = silent,
+) -> Screening:
+    """Find the setting with the least mean outcome under limits, and check it on new seeds.
+
+    Args:
+        scenario: A preset's name, a scenario file, a dictionary shaped like one, or a scenario.
+        vary: A (low, high) for each dotted key. With `source` it defaults to the training ranges;
+            if it is given, a trained key that it omits keeps the scenario's value.
+        limits: The greatest mean allowed, by outcome, such as `{"peak_beds": 20}`.
+        minimize: The outcome that should be least.
+        cost: The outcome to trade against it. By default, the first cost that varies.
+        source: In place of new training runs: a sweep, a surrogate, or the folder or file of one.
+        overrides: Settings by dotted key.
+        samples: The number of training settings. By default 30 for each key, and at least 60.
+        runs: The number of runs at each; 8 by default.
+        candidates: The least number of settings to rank, if the ranges hold so many.
+        check_runs: The number of new runs at each of the best five.
+        seed: The seed, if not the scenario's.
+        jobs: The number of worker processes. By default, all cores once that pays.
+        executor: Any `concurrent.futures` executor, in place of local workers.
+        progress: Called with (done, total) as the work advances.
+
+    Raises:
+        LimitsNotMetError: If no candidate is predicted to meet the limits.
+    """
+    settled, goal = settle(scenario, overrides, seed=seed), Goal(minimize, dict(limits or {}), cost)
+    seed, workers = settled.seed or 0, Workers(jobs, executor)
+    require_runs("check_runs", check_runs, _CHECKED, least=2)
+    if not 1 <= candidates <= MAX_RUNS:
+        raise HayariError(f"candidates: should be from 1 to {MAX_RUNS:,}, not {candidates:,}")
+    if vary or source is None:
+        _check_ends(settled, vary or {})
+    learning, checking = part_of(progress, 0, 2), part_of(progress, 1, 2)
+    if source is None:
+        outcomes = outcomes_among(outcomes_of(settled), goal.outcomes)
+        training = train_surrogate(
+            settled,
+            vary or {},
+            outcomes=outcomes,
+            samples=samples,
+            runs=runs,
+            progress=learning,
+            **workers._asdict(),
+        )
+    elif samples is None and runs is None:
+        training = reuse(source, settled, goal.outcomes, learning)
+    else:
+        raise HayariError("samples and runs size new training runs, and with a source none is made")
+    surrogate = training.surrogate
+    goal = _completed(goal, surrogate)
+    ranked = rank(surrogate, _candidates(settled, surrogate, vary, candidates), goal)
+    if ranked["within_limits"].iloc[0] == "no":
+        error = LimitsNotMetError(why_none_is_allowed(ranked, goal))
+        error.training = training
+        raise error
+    best = shortlist(ranked, list(surrogate.inputs), _CHECKED)
+    # The settings share their seeds, which sharpens their comparison; no training run had them.
+    seeds = [derive_seed(seed, "check", run) for run in range(check_runs)] * len(best)
+    new_runs = run_settings(settled, best, check_runs, seeds.__getitem__, workers, checking)
+    spans = {key: (ranked[key].min(), ranked[key].max()) for key in surrogate.inputs}
+    shares = {name: importance(surrogate, name, spans, seed) for name in goal.outcomes}
+    screening = Screening(
+        scenario=settled,
+        goal=goal,
+        surrogate=surrogate,
+        runs=training.runs,
+        candidates=ranked,
+        checks=_checks(surrogate, best, new_runs, goal),
+        check_runs=check_runs,
+        importance=pd.concat(shares, names=["outcome"]).reset_index(0).reset_index(drop=True),
+    )
+    for caveat in screening.caveats:
+        warnings.warn(caveat, HayariWarning, stacklevel=2)
+    return screening
+
+
+def _check_ends(scenario: Scenario, vary: Ranges) -> None:
+    """Refuse ranges whose ends the scenario does not accept."""
+    ends = design_with_edges(scenario, vary, 100, seed=0)
+    for end in ("min", "max"):
+        scenario_at(scenario, {key: ends[key].agg(end) for key in vary})
+
+
+def _completed(goal: Goal, surrogate: Surrogate) -> Goal:
+    """Return the goal with a cost, if one varies. A cost with a limit is the likeliest interest."""
+    if goal.minimize in surrogate.constants:
+        value = shown(surrogate.constants[goal.minimize])
+        raise HayariError(f"{goal.minimize} is {value} at every setting, so none is better")
+    costs = [name for name in (*COSTS, "peak_beds") if name in surrogate.outcomes]
+    costs = [name for name in costs if name != goal.minimize]
+    likeliest = min(costs, key=lambda name: name not in goal.limits, default=None)
+    return replace(goal, cost=goal.cost or likeliest)
+
+
+def _candidates(
+    scenario: Scenario, surrogate: Surrogate, vary: Ranges | None, count: int
+) -> pd.DataFrame:
+    """Fill the ranges evenly, and add a tenth as many again that favour their ends."""
+    vary = vary or {key: (span.low, span.high) for key, span in surrogate.inputs.items()}
+    for key in vary.keys() - surrogate.inputs.keys():
+        raise unknown("input of the surrogate", key, surrogate.inputs)
+    seed = derive_seed(scenario.seed or 0, "candidates")
+    inside = pd.DataFrame(latin_hypercube(scenario, vary, count, seed))
+    edges = design_with_edges(scenario, vary, 1 + count // 10, seed + 1)
+    held = {key: value_of(scenario, key) for key in surrogate.inputs if key not in vary}
+    settings = pd.concat([inside, edges]).drop_duplicates(ignore_index=True).assign(**held)
+    return settings[list(surrogate.inputs)]
+
+
+def _checks(
+    surrogate: Surrogate, best: pd.DataFrame, new_runs: pd.DataFrame, goal: Goal
+) -> pd.DataFrame:
+    predicted = surrogate.predict(best, goal.outcomes, runs=len(new_runs) // len(best))
+    simulated = new_runs.groupby("point")[goal.outcomes].mean().set_axis(best.index)
+    checks = pd.concat(
+        best.assign(
+            outside_training=predicted["outside_training"],
+            outcome=name,
+            predicted=predicted[name],
+            low=predicted[f"{name}_low"],
+            high=predicted[f"{name}_high"],
+            simulated=simulated[name],
+            within_limit=simulated[name] <= goal.limits.get(name, float("inf")) + _SLACK,
+        )
+        for name in goal.outcomes
+    )
+    within = checks["simulated"].between(checks["low"] - _SLACK, checks["high"] + _SLACK)
+    return checks.assign(within_interval=within).sort_index(kind="stable").reset_index()

@@ -1,0 +1,78 @@
+"""The settings that a screening tries, and the runs that it makes at them."""
+
+import math
+from collections.abc import Callable
+from concurrent.futures import Executor
+from typing import NamedTuple
+
+import pandas as pd
+
+from ..core.errors import HayariError
+from ..core.limits import MAX_RUNS
+from ..core.progress import Progress
+from ..core.wording import counted
+from ..models.scenario import Scenario
+from .designs import Ranges, latin_hypercube, scenario_at
+from .execution import ordered_map
+from .sweep_plan import Task
+
+_STRETCH = 1.25  # puts a tenth of the points on each end of a range
+
+
+class Workers(NamedTuple):
+    """Where runs are made; see `ordered_map`."""
+
+    jobs: int | None
+    executor: Executor | None
+
+
+def design_with_edges(scenario: Scenario, ranges: Ranges, samples: int, seed: int) -> pd.DataFrame:
+    """Return a Latin hypercube that reaches the ends of the ranges, where the best often lies."""
+    design = pd.DataFrame(latin_hypercube(scenario, ranges, samples, seed))
+    for key, (low, high) in ranges.items():
+        middle = (low + high) / 2
+        stretched = middle + _STRETCH * (design[key] - middle)
+        if design[key].dtype.kind == "f":
+            design[key] = stretched.clip(low, high)
+        elif high - low > 10:  # a short range of whole numbers has its ends already
+            design[key] = stretched.round().clip(math.ceil(low), math.floor(high)).astype(int)
+    return design
+
+
+def require_runs(option: str, runs: int, settings: int, least: int = 1) -> None:
+    """Refuse a number of runs for each setting that is too small, or too large in all."""
+    if not least <= runs <= (most := MAX_RUNS // max(settings, 1)):
+        raise HayariError(
+            f"{option}: should be from {least} to {most:,} for {counted(settings, 'setting')}, "
+            f"not {runs:,}"
+        )
+
+
+def run_settings(
+    scenario: Scenario,
+    settings: pd.DataFrame,
+    runs: int,
+    seed_of: Callable[[int], int],
+    workers: Workers,
+    progress: Progress,
+) -> pd.DataFrame:
+    """Return a row for each run: its keys, `run`, outcomes, `seed`, and its setting as `point`.
+
+    Unlike a sweep, this takes any settings, and any seed for each number of a run.
+    """
+    points = settings.to_dict("records")
+    scenarios = [scenario_at(scenario, point) for point in points]
+    total, rows = len(points) * runs, []
+    tasks = (Task(scenarios[run // runs], seed_of(run)) for run in range(total))
+    progress(0, total)
+    for run, summary in enumerate(ordered_map(_summary, tasks, total, **workers._asdict())):
+        point = run // runs
+        rows.append({**points[point], "run": run, **summary, "seed": seed_of(run), "point": point})
+        progress(run + 1, total)
+    return pd.DataFrame(rows)
+
+
+def _summary(task: Task) -> dict[str, float]:
+    model = task.scenario.create_model(task.seed)
+    model.run_model()
+    return model.summary()

@@ -1,0 +1,194 @@
+"""A scenario's surrogate: trained on new runs, fitted to a sweep, or loaded."""
+
+import hashlib
+import os
+import warnings
+from collections.abc import Container, Iterable, Mapping, Sequence
+from concurrent.futures import Executor
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+from pydantic_core import to_json
+
+from ..analysis.surrogates.arrays import MAX_SETTINGS
+from ..analysis.surrogates.fitting import fit_surrogate, require_enough
+from ..analysis.surrogates.surrogate import FILE_NAME, Surrogate, load_surrogate
+from ..core.errors import HayariError, HayariWarning, unknown
+from ..core.progress import Progress, part_of, silent
+from ..core.seeds import derive_seed
+from ..models.keys import walk
+from ..models.loading import ScenarioSource
+from ..models.scenario import Scenario
+from ..policies.costs import COSTS
+from .designs import Ranges, number_types, scenario_at
+from .ensembles import settle
+from .results import open_results
+from .screening_runs import Workers, design_with_edges, require_runs, run_settings
+from .sweeps import Sweep
+
+Source = str | os.PathLike[str] | Surrogate | Sweep
+
+DEFAULT_RUNS = 8
+
+_USUAL_OUTCOMES = ("total_infections", "peak_infected", "deaths", *COSTS, "peak_beds")
+_SETTINGS_PER_KEY, _LEAST_SETTINGS, _MOST_SETTINGS = 30, 60, 400
+_OF_NO_EFFECT = {"name", "description", "sources", "runs", "seed"}
+_LONGEST_VALUE = 60
+
+
+class Training(NamedTuple):
+    """A surrogate, with the runs that it learnt from unless it was loaded."""
+
+    surrogate: Surrogate
+    runs: pd.DataFrame | None
+
+
+def train_surrogate(
+    scenario: ScenarioSource,
+    vary: Ranges,
+    *,
+    outcomes: Sequence[str] | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    samples: int | None = None,
+    runs: int | None = None,
+    seed: int | None = None,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+    progress: Progress = silent,
+) -> Training:
+    """Simulate a Latin hypercube of settings, and fit a surrogate to the outcomes.
+
+    Every run has a seed of its own, so that luck averages out over neighbouring settings.
+
+    Args:
+        scenario: A preset's name, a scenario file, a dictionary shaped like one, or a scenario.
+        vary: A (low, high) for each dotted key.
+        outcomes: The columns of `runs.csv` to predict. By default infections, their peak, deaths
+            and the costs. The first must not be constant.
+        overrides: Settings by dotted key.
+        samples: The number of settings. By default 30 for each key, and at least 60.
+        runs: The number of runs at each; 8 by default.
+        seed: The seed, if not the scenario's.
+        jobs: The number of worker processes. By default, all cores once that pays.
+        executor: Any `concurrent.futures` executor, in place of local workers.
+        progress: Called with (done, total) as the work advances.
+    """
+    settled = settle(scenario, overrides, seed=seed)
+    seed, runs = settled.seed or 0, DEFAULT_RUNS if runs is None else runs
+    if samples is None:
+        samples = min(max(_SETTINGS_PER_KEY * len(vary), _LEAST_SETTINGS), _MOST_SETTINGS)
+    if samples > MAX_SETTINGS:
+        raise HayariError(f"samples: a surrogate takes up to {MAX_SETTINGS:,}, not {samples:,}")
+    require_runs("runs", runs, samples)
+    design = design_with_edges(settled, vary, samples, seed)
+    require_enough(len(design.drop_duplicates()), len(vary))
+    first = scenario_at(settled, design.head(1).to_dict("records")[0])
+    wanted = outcomes_among(outcomes_of(first), outcomes or (), usual=not outcomes)
+    seed_of, workers = partial(derive_seed, seed, "training"), Workers(jobs, executor)
+    table = run_settings(settled, design, runs, seed_of, workers, part_of(progress, 0, 2))
+    fixed = _fixed(first, vary)
+    surrogate = fit_surrogate(
+        table, list(vary), wanted, seed=seed, fixed=fixed, progress=part_of(progress, 1, 2)
+    )
+    return Training(surrogate, table)
+
+
+def reuse(
+    source: Source, scenario: Scenario, needed: Sequence[str], progress: Progress
+) -> Training:
+    """Return the surrogate of a sweep or a saved one, if it was made for this very scenario."""
+    if isinstance(source, Surrogate):
+        training = Training(source, None)
+    elif isinstance(source, Sweep):
+        training = _of_sweep(source.scenario, source.varied, source.runs, needed, progress)
+    elif Path(source).is_dir() and not (Path(source) / FILE_NAME).exists():
+        results = open_results(source)
+        if not isinstance(keys := results.manifest.get("varied"), list):
+            raise HayariError(f"{source}: holds neither a sweep nor a surrogate")
+        training = _of_sweep(results.scenario(), keys, results.table("runs"), needed, progress)
+    else:
+        training = Training(load_surrogate(source), None)
+    for outcome in needed:
+        training.surrogate.require(outcome)
+    _require_same(training.surrogate, scenario)
+    return training
+
+
+def outcomes_of(scenario: Scenario) -> list[str]:
+    """Return the names of the outcomes that a run of this scenario gives."""
+    return list(scenario.create_model(0).summary())
+
+
+def outcomes_among(offered: Iterable[str], needed: Sequence[str], usual: bool = True) -> list[str]:
+    """Return the needed outcomes, all of which must be on offer, and then the usual ones."""
+    offered = list(offered)
+    for name in needed:
+        if name not in offered:
+            raise unknown("outcome", name, offered)
+    return list(dict.fromkeys([*needed, *(n for n in _USUAL_OUTCOMES if usual and n in offered)]))
+
+
+def _of_sweep(
+    scenario: Scenario,
+    varied: Sequence[str],
+    runs: pd.DataFrame,
+    needed: Sequence[str],
+    progress: Progress,
+) -> Training:
+    for column in (*varied, "error"):
+        if str(column) not in runs:
+            raise HayariError(f"the sweep's runs.csv lacks the column '{column}'")
+    if failed := runs["error"].notna().sum():
+        message = f"the sweep's failed runs ({failed:,} of {len(runs):,}) are left out"
+        warnings.warn(message, HayariWarning, stacklevel=4)
+    runs = runs[runs["error"].isna()].drop(columns="error")
+    keys = [key for key in varied if runs[key].nunique() > 1]
+    require_enough(len(runs[keys].drop_duplicates()) if keys else 1, max(len(keys), 1))
+    for key in keys:
+        if runs[key].dtype.kind not in "iuf":
+            raise HayariError(f"{key}: the sweep varied it, and a surrogate takes only numbers")
+    kinds = number_types(scenario, {key: (runs[key].min(), runs[key].max()) for key in keys})
+    runs = runs.astype(kinds)
+    first = scenario_at(scenario, runs[list(varied)].head(1).to_dict("records")[0])
+    surrogate = fit_surrogate(
+        runs,
+        keys,
+        outcomes_among(runs.columns.difference([*varied, "run", "seed", "point"]), needed),
+        seed=scenario.seed or 0,
+        fixed=_fixed(first, keys),
+        progress=progress,
+    )
+    return Training(surrogate, runs)
+
+
+def _fixed(scenario: Scenario, varied: Container[str]) -> dict[str, str]:
+    """Return as text, or as a digest if that is long, each setting that can change a result."""
+    return {
+        setting.key: _text(setting.value)
+        for setting in walk(scenario)
+        if setting.key not in varied and setting.path[-1] not in _OF_NO_EFFECT
+    }
+
+
+def _text(value: Any) -> str:
+    text = to_json(value, serialize_as_any=True, fallback=repr)
+    if len(text) <= _LONGEST_VALUE:
+        return text.decode()
+    return f"a table with the digest {hashlib.sha256(text).hexdigest()[:12]}"
+
+
+def _require_same(surrogate: Surrogate, scenario: Scenario) -> None:
+    example = {
+        key: round(span.high) if span.whole else span.high for key, span in surrogate.inputs.items()
+    }
+    ours = _fixed(scenario_at(scenario, example), surrogate.inputs)
+    # A setting that only one side has is one that another release added, or part of a policy.
+    for key in (*surrogate.fixed, *ours):
+        then, now = surrogate.fixed.get(key, "absent"), ours.get(key, "absent")
+        if then != now and ("absent" not in (then, now) or key.endswith((".type", ".counts_as"))):
+            raise HayariError(
+                f"{key}: was {then} in training and is {now} here, so the predictions would not "
+                "hold. Give the result folder as the scenario, or train anew"
+            )
