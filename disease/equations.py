@@ -1,5 +1,6 @@
 """A disease table as ordinary differential equations for one well-mixed population."""
 
+import math
 from collections.abc import Callable, Mapping
 
 import numpy as np
@@ -7,6 +8,8 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.integrate import odeint
 
+from ..core.errors import HayariError
+from ..core.limits import MAX_DAYS
 from .stages import MOST_STAGES, Stages
 from .table import COMPARTMENTS, Disease
 
@@ -37,16 +40,24 @@ def solve_equations(
 
     Returns:
         A row for each day from 0: `day`, `S`, `E`, `I`, `R`, `D` and `new_infections`.
+
+    Raises:
+        HayariError: If a value is out of range, or the disease can have no R0 above 0.
     """
+    if not 0 <= days <= MAX_DAYS:
+        raise HayariError(f"days: should be from 0 to {MAX_DAYS:,}, not {days}")
+    if not (0 < sum(initial.values()) < math.inf and min(initial.values()) >= 0):
+        raise HayariError(f"initial: should hold people, and no negative count, not {initial}")
     stages = Stages.of(disease, people_by_age, most_stages)
     start = stages.filled(initial)
     population = start.sum()
     susceptible, entry = stages.first(disease.susceptible), stages.first(disease.entry)
     progression = (stages.branches.T - np.eye(len(start))) * stages.exit_per_day
-    shedding = stages.infectiousness / stages.infectious_days
+    shedding = stages.infectiousness / (stages.infectious_days if r0 else 1)
 
     def change(people: NDArray[np.float64], time: float) -> NDArray[np.float64]:
-        exposures = _at(r0, time) * (shedding @ people[:-1]) + _at(imports_per_day, time)
+        exposures = _at(r0, time, "r0") * (shedding @ people[:-1])
+        exposures += _at(imports_per_day, time, "imports_per_day")
         infections = exposures * people[susceptible] / population
         flows = np.append(progression @ people[:-1], infections)
         flows[susceptible] -= infections
@@ -54,14 +65,18 @@ def solve_equations(
         return flows
 
     # The last equation counts infections. A step is at most a day, so as not to miss a change
-    # in transmission.
+    # in transmission, and none passes the last day, where a user's function may end.
     infected = start @ stages.counts_as[:, 1:3].sum(axis=1)
-    solution = odeint(change, [*start, infected], np.arange(days + 1.0), hmax=1, mxstep=100_000)
+    times = np.arange(days + 1.0)
+    solution = odeint(change, [*start, infected], times, tcrit=[days], hmax=1, mxstep=100_000)
     table = pd.DataFrame((solution[:, :-1] @ stages.counts_as).clip(0), columns=COMPARTMENTS)
     table.insert(0, "day", np.arange(days + 1))
     table["new_infections"] = np.diff(solution[:, -1], prepend=0).clip(0)
     return table
 
 
-def _at(value: OverTime, time: float) -> float:
-    return value(time) if callable(value) else value
+def _at(value: OverTime, time: float, name: str) -> float:
+    now = value(time) if callable(value) else value
+    if not 0 <= now < math.inf:
+        raise HayariError(f"{name}: should be a number of 0 or more, not {now} at day {time:.3g}")
+    return now

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..core.limits import require_memory
+from ..core.random import stream
 from ..core.seeds import derive_seed
-from .particle_motion import CELLS_SEARCHED, Cells, Discs, collide, find_overlaps, move
+from .particle_motion import CELLS_SEARCHED, Cells, Discs, collide, find_overlaps, move, scatter
 from .particle_settings import Particles
 
 _MOST_CELLS_PER_DISC = 16
@@ -23,7 +24,7 @@ class ParticleBox:
         particles.check_memory()
         rng, count = np.random.default_rng(derive_seed(seed, "particles")), particles.count
         self.discs = Discs(
-            _lattice(particles, rng),
+            np.zeros(count, complex),
             particles.mean_speed * _speeds(particles, rng) * np.exp(2j * np.pi * rng.random(count)),
             np.ones(count, np.float32),
             np.ones(count, bool),
@@ -42,7 +43,10 @@ class ParticleBox:
             np.zeros(CELLS_SEARCHED * count + 1, np.uint64),
             np.zeros(CELLS_SEARCHED * count, np.uint64),
         )
-        move(self.discs)  # nothing touches on the lattice, so the first frame would be idle
+        scatter(self.discs, self.cells, stream(seed, "positions"))
+        # Neighbours in the box become neighbours in memory, which keeps a large box in the cache.
+        self.discs.position[:] = self.discs.position[self.cells.cell_of.argsort(kind="stable")]
+        move(self.discs)  # nothing touches yet, so the first frame would be idle
 
     def overlaps(self) -> NDArray[np.uint32]:
         """Return the pairs of present discs that overlap, one a row."""
@@ -69,18 +73,6 @@ class ParticleBox:
 
 def _as_rows(pairs: NDArray[np.uint64]) -> NDArray[np.uint32]:
     return pairs.view(np.uint32).reshape(-1, 2).copy()
-
-
-def _lattice(particles: Particles, rng: np.random.Generator) -> NDArray[np.complex128]:
-    """Take random sites of the smallest square lattice that has enough.
-
-    They are numbered row by row, so that neighbours in the box start as neighbours in memory.
-    """
-    across = math.isqrt(particles.count - 1) + 1
-    row, column = np.divmod(np.sort(rng.permutation(across**2)[: particles.count]), across)
-    places = (np.arange(across) + 0.5) * particles.box_side / across
-    places = places.clip(particles.radius, particles.box_side - particles.radius)
-    return places[column] + 1j * places[row]
 
 
 def _speeds(particles: Particles, rng: np.random.Generator) -> NDArray[np.float64]:

@@ -6,16 +6,18 @@ and move the list's end on only for those to keep. Indices are unsigned, which s
 for negative ones.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy import uint32, uint64
 from numpy.typing import NDArray
 
 from ..core.compiled import inline, kernel
+from ..core.random import Key, fold, uniform
 
 NOBODY = uint32(2**32 - 1)
 CELLS_SEARCHED = 5  # a disc's own, and the half of its neighbours that lie ahead of it
+_MOST_THROWS = 200
 
 Pair = np.uint64  # two discs' indices, 32 bits each
 
@@ -48,6 +50,37 @@ class Cells(NamedTuple):
 def members(pair: Pair) -> tuple[np.uint64, np.uint64]:
     """Return the two discs of a pair."""
     return pair >> uint64(32), pair & uint64(NOBODY)
+
+
+@kernel
+def scatter(discs: Discs, cells: Cells, key: Key) -> None:
+    """Drop the discs one by one on random free spots. In a crowded box the last few may overlap."""
+    span = discs.side - 2 * discs.radius
+    _empty(cells)
+    for disc in range(len(discs.position)):
+        for throw in range(_MOST_THROWS):
+            draw = fold(fold(key, disc), throw)
+            x, y = uniform(fold(draw, 0)), uniform(fold(draw, 1))
+            spot = complex(discs.radius + span * x, discs.radius + span * y)
+            if _is_free(discs, cells, spot):
+                break
+        cell = _cell_at(discs, cells, spot)
+        discs.position[disc], cells.cell_of[disc] = spot, cell
+        cells.previous[disc], cells.last_in[cell] = cells.last_in[cell], disc
+
+
+@inline
+def _is_free(discs: Discs, cells: Cells, spot: complex) -> bool:
+    centre, row = _cell_at(discs, cells, spot), cells.across + 1
+    for middle in (centre - row, centre, centre + row):
+        for cell in range(max(middle - 1, 0), middle + 2):
+            other = cells.last_in[cell]
+            while other != NOBODY:
+                gap = spot - discs.position[other]
+                if _dot(gap, gap) < (2 * discs.radius) ** 2:
+                    return False
+                other = cells.previous[other]
+    return True
 
 
 @kernel
@@ -94,17 +127,27 @@ def find_overlaps(discs: Discs, cells: Cells) -> int:
 
 @inline
 def _fill_cells(discs: Discs, cells: Cells) -> None:
-    scale, last = cells.across / discs.side, cells.across - 1.0
     for disc in range(len(discs.position)):
-        column = np.int32(max(0.0, min(last, discs.position[disc].real * scale)))
-        row = np.int32(max(0.0, min(last, discs.position[disc].imag * scale)))
-        cells.cell_of[disc] = row * (cells.across + 1) + column
-    for cell in range(len(cells.last_in)):
-        cells.last_in[cell] = NOBODY
+        cells.cell_of[disc] = _cell_at(discs, cells, discs.position[disc])
+    _empty(cells)
     for disc in range(len(discs.position)):
         if discs.present[disc]:
             cell = cells.cell_of[disc]
             cells.previous[disc], cells.last_in[cell] = cells.last_in[cell], disc
+
+
+@inline
+def _cell_at(discs: Discs, cells: Cells, spot: complex) -> int:
+    scale, last = cells.across / discs.side, cells.across - 1.0
+    column: Any = np.int32(max(0.0, min(last, spot.real * scale)))
+    row: Any = np.int32(max(0.0, min(last, spot.imag * scale)))
+    return row * (cells.across + 1) + column
+
+
+@inline
+def _empty(cells: Cells) -> None:
+    for cell in range(len(cells.last_in)):
+        cells.last_in[cell] = NOBODY
 
 
 @inline

@@ -9,7 +9,7 @@ from ..core.limits import require_memory
 from ..core.settings import Settings, mistake
 
 MAX_PARTICLES = 10_000_000
-MOST_COVERED = 0.6  # of the box; hard discs jam soon after
+MOST_COVERED = 0.5  # of the box; discs dropped at random leave no free spot at about 0.55
 _BYTES_PER_PARTICLE = 250
 
 Length = Annotated[float, Field(ge=1e-6, le=1e6)]
