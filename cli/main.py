@@ -7,6 +7,7 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
+from functools import partial
 from typing import Annotated, Any, NoReturn
 
 import typer
@@ -51,7 +52,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", HayariWarning)
-            warnings.showwarning = _show_warning
+            warnings.showwarning = partial(_show_warning, set())
             program()(given, prog_name="hayari", obj=["hayari", *given])
     except HayariError as error:
         _stop(f"error: {error}", _MISTAKE)
@@ -79,8 +80,11 @@ def _hayari(
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
-def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    typer.echo(f"warning: {message}", err=True)
+def _show_warning(shown: set[str], message: Warning | str, *_: Any, **__: Any) -> None:
+    # Python forgets what it has shown whenever a library touches the filters, as pandas does.
+    if str(message) not in shown:
+        shown.add(str(message))
+        typer.echo(f"warning: {message}", err=True)
 
 
 def _stop(message: str, status: int) -> NoReturn:
