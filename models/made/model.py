@@ -35,7 +35,7 @@ _UNSETTLED = (
     "simulated every day; to switch earlier, raise hybrid.tolerance or give hybrid.switch_day"
 )
 _TOO_LATE = "hybrid.switch_day is not before the last day, so agents simulated every day"
-_UNSEEN = "after the switch, but the equations keep the rates from before it and cannot see that"
+_UNSEEN = "after the switch, which the equations cannot see, since they keep the earlier rates"
 
 
 class MadeModel(EpidemicModel[AgentScenario]):
@@ -141,7 +141,7 @@ class MadeModel(EpidemicModel[AgentScenario]):
 
         for name, policy in config.policies.items():
             if to_come(policy.start_day, policy.end_day):
-                self._warn(f"the policy '{name}' may act {_UNSEEN}")
+                self._warn(f"the policy '{name}' may act {_UNSEEN}; its costs stop there too")
         if isinstance(config, CityScenario):
             imports = config.imports
             if imports.per_day and to_come(imports.start_day, imports.end_day):
