@@ -82,9 +82,14 @@ def why_none_is_allowed(ranked: pd.DataFrame, goal: Goal) -> str:
 
 
 def front(ranked: pd.DataFrame, goal: Goal) -> pd.DataFrame:
-    """Return, by rising cost, the candidates that no other beats on both cost and outcome."""
+    """Return, by rising cost, the candidates that no other beats on both cost and outcome.
+
+    Limits on those two are lifted, to show what lies beyond them. All other limits hold.
+    """
     if goal.cost is None:
         return ranked.head(0)
+    for name in goal.limits.keys() - {goal.cost, goal.minimize}:
+        ranked = ranked[ranked[name] <= goal.limits[name]]
     ordered = ranked.sort_values([goal.cost, goal.minimize])
     best_before = ordered[goal.minimize].cummin().shift(fill_value=np.inf)
     return ordered[ordered[goal.minimize] < best_before].reset_index(drop=True)

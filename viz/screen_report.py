@@ -119,8 +119,9 @@ def _advice(report: Report, screening: Screening) -> None:
         "seeds that training never used. Low and high bound the 95% interval for that mean.",
     )
     checks, keys = screening.checks, list(screening.surrogate.inputs)
-    settings = checks.drop_duplicates("rank")[["rank", *keys, "outside_training"]]
-    report.table(_flagged(settings))
+    settings = _flagged(checks.groupby("rank")[[*keys, "outside_training"]].first())
+    columns = settings.astype(object).T.add_prefix("Rank ")
+    report.table(columns.rename_axis("Key").reset_index())
     report.table(_checks(checks))
     if outside := int(screening.candidates["outside_training"].sum()):
         report.warning(
@@ -131,7 +132,7 @@ def _advice(report: Report, screening: Screening) -> None:
 
 def _flagged(table: pd.DataFrame) -> pd.DataFrame:
     outside = table["outside_training"].map({True: "OUTSIDE", False: "inside"})
-    labels = {"rank": "Rank", "outside_training": "Training range", **OUTCOMES}
+    labels = {"outside_training": "Training range", **OUTCOMES}
     return table.assign(outside_training=outside).rename(columns=labels)
 
 
@@ -144,7 +145,8 @@ def _trade_off(report: Report, screening: Screening) -> None:
     report.figure(
         _front(screening, goal.cost),
         "Each dot is a candidate's prediction. On the front, neither outcome can fall unless the "
-        "other rises; its band is the 95% interval. Dashed lines are limits.",
+        "other rises or another limit is broken; its band is the 95% interval. Dashed lines are "
+        "limits.",
     )
     rows = np.unique(np.linspace(0, len(front) - 1, _FRONT_ROWS).round().astype(int))
     columns = [*screening.surrogate.inputs, goal.cost, goal.minimize, "outside_training"]
@@ -191,7 +193,7 @@ def _importance(screening: Screening) -> Figure:
         shares = table.loc[[name]].set_index("key").loc[keys]
         axes.barh(keys, shares["total"], 0.65, color=SERIES[0], alpha=0.35)
         axes.barh(keys, shares["alone"], 0.65, color=SERIES[0])
-        axes.set(title=_label(name), xlim=(0, 1))
+        axes.set(title=_label(name), xlim=(0, 1.08), xticks=[0, 0.5, 1])
         axes.xaxis.set_major_formatter(PercentFormatter(1))
         axes.grid(False, axis="y")
     return figure

@@ -7,15 +7,13 @@ import numpy as np
 from scipy.special import expit, logit, ndtri
 
 from ...core.settings import Settings
-from .arrays import Floats, Number, Size
+from .arrays import Floats, Number
 from .gaussian_process import GaussianProcess, fit_gaussian_process
 
 LEVEL = 0.95
 """The probability of every interval."""
 
 WarpName = Literal["identity", "sqrt", "log", "logit"]
-
-_LEAST_SPREAD = 0.1  # of the typical spread; a few equal runs do not prove that there is none
 
 
 class Warp(NamedTuple):
@@ -54,26 +52,13 @@ class Sample(NamedTuple):
         return Sample(*(column[chosen] for column in self))
 
 
-class Spread(Settings):
-    """The standard deviation between the runs of a setting, smoothed over the settings."""
-
-    process: GaussianProcess
-    factor: Size
-    """Makes up for a small sample's standard deviation being too low on average."""
-
-    def at(self, points: Floats) -> Floats:
-        """Return the standard deviation at each row."""
-        least = _LEAST_SPREAD * abs(np.mean(self.process.values))
-        return self.factor * self.process.mean(points).clip(least)
-
-
 class Emulator(Settings):
     """A Gaussian process of an outcome's warped mean, whose noise differs between settings."""
 
     warp: WarpName
     process: GaussianProcess
-    spread: Spread | None
-    """None if no setting's runs differ, or each was run once; the nugget then holds all noise."""
+    spread: GaussianProcess | None
+    """Of the standard deviation between runs. Without one, the nugget holds all the noise."""
     lowest: Number | None
     """0 for an outcome that was never negative."""
 
@@ -91,7 +76,7 @@ class Emulator(Settings):
         width = ndtri(0.5 + LEVEL / 2)
         centre, deviation = self.process.mean_and_deviation(points)
         low, mean, high = (self._unwarped(centre + side * width * deviation) for side in (-1, 0, 1))
-        scatter = width * self.spread.at(points) * np.sqrt(chance) if self.spread else 0
+        scatter = width * np.sqrt(chance * _run_variance(self.spread, points))
         low, high = mean - np.hypot(mean - low, scatter), mean + np.hypot(high - mean, scatter)
         return mean, low.clip(self.lowest, np.inf), high
 
@@ -103,7 +88,7 @@ def fit_emulator(sample: Sample, warps: Iterable[WarpName] = WARPS) -> Emulator:
     """Fit on each warp that admits the outcome, and keep the best at leave-one-out prediction."""
     points, means = sample.points, sample.means
     spread = _fit_spread(sample)
-    noise = spread.at(points) ** 2 / sample.runs if spread else np.zeros(len(means))
+    noise = _run_variance(spread, points) / sample.runs
     processes = {
         name: fit_gaussian_process(points, warp.forward(means), noise * warp.slope(means) ** 2)
         for name in warps
@@ -118,10 +103,15 @@ def fit_emulator(sample: Sample, warps: Iterable[WarpName] = WARPS) -> Emulator:
     return Emulator(warp=best, process=processes[best], spread=spread, lowest=lowest)
 
 
-def _fit_spread(sample: Sample) -> Spread | None:
+def _fit_spread(sample: Sample) -> GaussianProcess | None:
     points, _, deviations, _ = sample.rows(sample.runs > 1)
     if not np.any(deviations > 1e-9 * np.abs(sample.means).max()):
         return None
-    process = fit_gaussian_process(points, deviations, np.zeros(len(points)))
-    smoothed = Spread(process=process, factor=1).at(points)
-    return Spread(process=process, factor=np.sqrt(np.sum(deviations**2) / np.sum(smoothed**2)))
+    return fit_gaussian_process(points, deviations, np.zeros(len(points)))
+
+
+def _run_variance(spread: GaussianProcess | None, points: Floats) -> Floats:
+    """Return E[s²] = E[s]² + Var[s]: a few equal runs do not prove that all runs are equal."""
+    if spread is None:
+        return np.zeros(len(points))
+    return np.hypot(*spread.mean_and_deviation(points)) ** 2

@@ -1,7 +1,7 @@
 """Support vector regression as in Kakimoto and others (2022): an RBF kernel and a grid search."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache
 from typing import NamedTuple, Self
 
@@ -67,14 +67,21 @@ def fit_support_vectors(points: Floats, values: Floats, exponents: Exponents) ->
     )
 
 
-def search_grid(
-    points: Floats, values: Floats, seed: int, *, exhaustive: bool = False
-) -> Exponents:
-    """Return the point of the paper's grid with the least error in 5-fold cross-validation.
+def search_grid(points: Floats, values: Floats, seed: int) -> Exponents:
+    """Search the paper's grid for the least error in 5-fold cross-validation.
 
-    The grid has 2,310 points. Unless `exhaustive`, the search tries a coarse part of it, and then
-    moves to the best neighbour until none is better.
+    The grid has 2,310 points. The search tries a coarse part of it, and then moves to the best
+    neighbour until none is better, which takes about fifty.
     """
+    error = cross_validation(points, values, seed)
+    best = min(map(Exponents._make, itertools.product(*_COARSE_GRID)), key=error)
+    while error(neighbour := min(_neighbours(best), key=error)) < error(best):
+        best = neighbour
+    return best
+
+
+def cross_validation(points: Floats, values: Floats, seed: int) -> Callable[[Exponents], float]:
+    """Return the function that gives a grid point's cross-validated error, as 1 − R²."""
     scaled, targets = points / deviation(points), (values - values.mean()) / deviation(values)
     distances = cdist(scaled, scaled, "sqeuclidean")
     fold_of = np.random.default_rng(seed).permutation(len(values)) % FOLDS
@@ -86,13 +93,9 @@ def search_grid(
             known, hidden = fold_of != fold, fold_of == fold
             weights, intercept = _solve(kernel[known][:, known], targets[known], exponents)
             total += np.sum((kernel[hidden][:, known] @ weights + intercept - targets[hidden]) ** 2)
-        return total
+        return total / len(values)
 
-    start = itertools.product(*(PAPERS_GRID if exhaustive else _COARSE_GRID))
-    best = min(map(Exponents._make, start), key=error)
-    while error(neighbour := min(_neighbours(best), key=error)) < error(best):
-        best = neighbour
-    return best
+    return error
 
 
 def _neighbours(centre: Exponents) -> Iterator[Exponents]:

@@ -3,6 +3,7 @@
 import json
 import os
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -90,7 +91,7 @@ class Surrogate(Settings):
     def _check(self) -> Self:
         for name, outcome in self.outcomes.items():
             emulator = outcome.gaussian_process
-            processes = [emulator.process, *([emulator.spread.process] if emulator.spread else [])]
+            processes = filter(None, (emulator.process, emulator.spread))
             widths = {len(outcome.svr.units), *(len(each.length_scales) for each in processes)}
             if widths != {len(self.inputs)}:
                 raise ValueError(f"outcomes.{name} should have {len(self.inputs)} inputs")
@@ -154,10 +155,14 @@ class Surrogate(Settings):
         return self.model_dump_json().encode() + b"\n"
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write it to a file that `load_surrogate` reads."""
+        """Write a file that `load_surrogate` reads. If that fails, an earlier one stays whole."""
+        partial = Path(f"{os.fspath(path)}.{os.getpid()}.partial")
         try:
-            Path(path).write_bytes(self.to_json())
+            partial.write_bytes(self.to_json())
+            partial.replace(path)
         except OSError as error:
+            with suppress(OSError):
+                partial.unlink()
             raise HayariError(f"{path}: cannot be written: {error.strerror}") from None
 
     def __repr__(self) -> str:
