@@ -121,6 +121,7 @@ def sweep(
         else:
             tables = _stream(plan, runner, Journal(folder.path), overwrite)
             _publish(plan, tables, folder, report, command)
+        shutil.rmtree(folder.path / _SCRATCH, ignore_errors=True)  # a kill may have left it
         Journal(folder.path).remove()
         _warn_of_failures(plan, (folder.manifest or {})["failed_runs"])
         return _in_folder(plan, folder.path.resolve())

@@ -11,7 +11,6 @@ from matplotlib.ticker import MaxNLocator
 
 from ..core.wording import counted, shown
 from ..experiments.comparisons import Comparison, estimate
-from ..experiments.ensembles import OUTCOMES
 from ..policies.costs import COSTS
 from ..policies.policy import Policy
 from .palette import MUTED, SERIES
@@ -20,10 +19,10 @@ from .style import band, panels, styled
 
 _AVERTED = {
     "total_infections": "Infections averted",
-    "deaths": "Deaths averted",
     "peak_infected": "Peak lowered by",
+    "deaths": "Deaths averted",
 }
-_ADDED = {cost: f"{label}, added" for cost, label in COSTS.items()}
+_ADDED = {cost: f"Extra {label.lower()}" for cost, label in COSTS.items()}
 _FEWEST_PAIRS = 10
 _MOST_BANDED_ARMS = 2
 _LONGEST_NAME = 28
@@ -41,24 +40,25 @@ def effect_table(comparison: Comparison) -> pd.DataFrame:
 
 @styled
 def curves_figure(comparison: Comparison) -> Figure:
-    """Draw each scenario's new infections, beside the infections that each arm has averted."""
-    figure, (incidence, averted) = panels(1, 2, height=3.6)
+    """Draw the infected in each scenario, beside the infections that each arm has averted."""
+    figure, (prevalence, averted) = panels(1, 2, height=3.6)
     new = {name: each.curves("new_infections") for name, each in comparison.ensembles.items()}
     days = np.arange(new[comparison.baseline].shape[1])
     for name, color in _colors(comparison).items():
+        infected = comparison.ensembles[name].curves("infected")
         if len(comparison.arms) <= _MOST_BANDED_ARMS:
-            band(incidence, days, new[name], color)
+            band(prevalence, days, infected, color)
         else:
-            incidence.plot(days, np.median(new[name], axis=0), color=color)
+            prevalence.plot(days, np.median(infected, axis=0), color=color)
         if name != comparison.baseline:
             so_far = estimate((new[comparison.baseline] - new[name]).cumsum(axis=1))
             averted.fill_between(days, so_far.low, so_far.high, color=color, alpha=0.2, linewidth=0)
             averted.plot(days, so_far.mean, color=color)
     averted.axhline(0, color=MUTED, linewidth=0.8)
-    incidence.set(title="New infections", xlabel="Day", ylabel="People a day", ylim=(0, None))
+    prevalence.set(title="Exposed or infectious", xlabel="Day", ylabel="People", ylim=(0, None))
     averted.set(title="Infections averted so far", xlabel="Day", ylabel="People")
     names = list(map(_short, comparison.ensembles))
-    figure.legend(incidence.lines, names, loc="outside lower center", ncols=min(len(names), 4))
+    figure.legend(prevalence.lines, names, loc="outside lower center", ncols=min(len(names), 4))
     return figure
 
 
@@ -69,7 +69,7 @@ def effects_figure(comparison: Comparison) -> Figure:
     outcomes = [name for name in _AVERTED | _ADDED if name in effects.index.unique("outcome")]
     across = 2 if len(outcomes) == 4 else min(len(outcomes), 3)
     rows = math.ceil(len(outcomes) / across)
-    figure, grid = panels(rows, across, height=rows * (0.85 + 0.28 * len(arms)), sharey=True)
+    figure, grid = panels(rows, across, height=rows * (0.95 + 0.28 * len(arms)), sharey=True)
     for axes, outcome in zip(grid, outcomes, strict=False):
         for arm, effect in effects.xs(outcome, level="outcome").iterrows():
             row = arms.index(arm)
@@ -174,7 +174,7 @@ def _certainty(report: Report, comparison: Comparison) -> None:
     report.section(
         "One outbreak, and the mean of many",
         "The intervals above are for the mean effect under the model, and they narrow with more "
-        "runs. The effect in any one outbreak varies far more, as below. "
+        "runs. The effect in any one outbreak varies more, as below. "
         + (
             "Neither allows for doubt about the settings."
             if draws is None
@@ -185,7 +185,7 @@ def _certainty(report: Report, comparison: Comparison) -> None:
     infections = comparison.summary().xs("total_infections", level="outcome")
     table = {
         "Arm": infections.index,
-        f"{OUTCOMES['total_infections']} averted, mean": 0 - infections["difference"],
+        "Infections averted, mean": 0 - infections["difference"],
         "5% of pairs below": 0 - infections["pairs_high"],
         "5% of pairs above": 0 - infections["pairs_low"],
         "Gain from pairing": infections["pairing_gain"],

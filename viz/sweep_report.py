@@ -20,6 +20,7 @@ _UNLISTED = ("attack_rate", "duration_days", "peak_beds")
 _KEYS_ACROSS = 3
 _MOST_ROWS = 200
 _MOST_LEVELS = 12  # that are named on an axis
+_MOST_TICKS = 4  # up to which a scale is marked at the values that were run
 _SLICES = 8
 
 
@@ -123,6 +124,8 @@ def _draw_response(axes: Axes, sweep: Sweep, points: pd.DataFrame, key: str, out
     if scale := _is_scale(x):
         axes.xaxis.set_major_locator(MaxNLocator(5, integer=x.dtype.kind == "i"))
         axes.margins(x=0.06)
+        if sweep.samples is None and x.nunique() <= _MOST_TICKS:
+            axes.set_xticks(x.unique())
     else:
         codes, levels = pd.factorize(x)
         x = pd.Series(codes, x.index)

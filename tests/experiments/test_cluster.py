@@ -1,0 +1,95 @@
+"""Against real schedulers and worker processes, which the tests start on loopback."""
+
+import socket
+import sys
+from contextlib import contextmanager
+
+import psutil
+import pytest
+from sweeping import small_sweep, tables_in, write_study
+
+from hayari import HayariError, HayariWarning, load_scenario
+from hayari.experiments.cluster import connect_cluster
+from hayari.experiments.journal import JOURNAL
+
+distributed = pytest.importorskip("distributed")
+
+
+@contextmanager
+def cluster_of(workers, **options):
+    with distributed.LocalCluster(
+        n_workers=workers,
+        threads_per_worker=2,
+        host="127.0.0.1",
+        protocol="tcp://",
+        scheduler_port=0,
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+        **options,
+    ) as cluster:
+        yield cluster
+
+
+def test_a_cluster_with_none_of_the_files_gives_the_same_tables_and_survives_a_loss(tmp_path):
+    scenario = load_scenario(write_study(tmp_path))
+    for name in ("town.toml", "caution.py", "places.csv"):
+        (tmp_path / name).unlink()
+    expected = tables_in(small_sweep(scenario, tmp_path / "here", runs=20).path)
+    with cluster_of(2) as cluster, connect_cluster(cluster.scheduler_address) as executor:
+        whole = small_sweep(scenario, tmp_path / "whole", runs=20, executor=executor)
+        assert tables_in(whole.path) == expected
+
+        victim = psutil.Process(cluster.workers[0].pid)
+        lossy = small_sweep(
+            scenario,
+            tmp_path / "lossy",
+            runs=20,
+            executor=executor,
+            progress=lambda done, total: done == 5 and victim.kill(),
+        )
+        assert not victim.is_running() or victim.status() == psutil.STATUS_ZOMBIE
+        assert tables_in(lossy.path) == expected
+
+
+def test_a_lost_scheduler_is_reported_and_the_runs_so_far_are_kept(tmp_path):
+    study, out = write_study(tmp_path), tmp_path / "out"
+    with cluster_of(1, processes=False) as cluster:
+
+        def close(done, total):
+            if done == 3:
+                cluster.close()
+
+        with (
+            pytest.raises(HayariError, match="lost the connection"),
+            connect_cluster(cluster.scheduler_address, timeout_seconds=2) as executor,
+        ):
+            small_sweep(study, out, executor=executor, progress=close)
+    assert len((out / JOURNAL).read_bytes().splitlines()) > 3
+    assert small_sweep(study, out).runs.equals(small_sweep(study).runs)
+
+
+def test_a_scheduler_without_workers_is_pointed_out():
+    with (
+        cluster_of(0) as cluster,
+        pytest.warns(HayariWarning, match="no workers yet"),
+        connect_cluster(cluster.scheduler_address),
+    ):
+        pass
+
+
+@pytest.mark.parametrize("scheme", ["tcp", "tpc"])
+def test_an_unreachable_scheduler_is_a_plain_error(scheme):
+    with socket.socket() as reserved:  # bound and never listening, so nothing else can answer
+        reserved.bind(("127.0.0.1", 0))
+        address = f"{scheme}://127.0.0.1:{reserved.getsockname()[1]}"
+        with (
+            pytest.raises(HayariError, match=f"no Dask scheduler answers at '{address}'"),
+            connect_cluster(address, timeout_seconds=0.3),
+        ):
+            pass
+
+
+def test_a_missing_extra_is_named(monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(HayariError, match="extra `cluster`"), connect_cluster(""):
+        pass
