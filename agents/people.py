@@ -88,7 +88,7 @@ class People:
     @property
     def alive(self) -> NDArray[np.bool_]:
         """Who is not dead."""
-        return ~self.counted_as("D")
+        return np.ones(len(self), bool) if self._living.all() else ~self.counted_as("D")
 
     @property
     def symptomatic(self) -> NDArray[np.bool_]:

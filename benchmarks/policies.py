@@ -5,12 +5,13 @@ trio is also timed in a weak form, which does the same daily work and leaves the
 """
 
 import time
+from statistics import median
 from typing import Any
 
 from hayari.models.city.model import CityModel
 
 POPULATION = 100_000
-REPEATS = 7
+REPEATS = 11
 TARGET = 2.0
 
 Policies = dict[str, dict[str, Any]]
@@ -61,10 +62,10 @@ def main() -> None:
         arms[", ".join(trio) + " (weak)"] = {name: USUAL[name] | WEAKENED[name] for name in trio}
     # The arms take turns, so that a busy moment on the machine does not fall on one alone.
     rounds = [{name: run(arm) for name, arm in arms.items()} for _ in range(REPEATS)]
-    best = {name: min(timings[name] for timings in rounds) for name in arms}
     print(f"metropolis, {POPULATION:,} people; the target is at most {TARGET:g} times no policy")
-    for name, (seconds, attack_rate) in best.items():
-        ratio = seconds / best["no policy"][0]
+    for name, (_, attack_rate) in rounds[0].items():
+        seconds = median(timings[name][0] for timings in rounds)
+        ratio = median(timings[name][0] / timings["no policy"][0] for timings in rounds)
         verdict = "met" if ratio <= TARGET else "MISSED"
         print(f"{name:58}{attack_rate:4.0%} infected {seconds:6.3f} s {ratio:5.2f}x  {verdict}")
 

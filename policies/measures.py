@@ -129,7 +129,8 @@ class Measures:
             until[asked] = np.maximum(until[asked], last_day)
             self._last_isolation_day = max(self._last_isolation_day, last_day)
         if day <= self._last_isolation_day:
-            isolated = (until >= day) & people.alive
+            isolated = until >= day
+            isolated &= people.alive
             isolated[self._patients] = False
             self._contributions.append(Contribution("attendance", isolated, 0.0, Where.AWAY))
             self.costs["isolation_days"] += int(np.count_nonzero(isolated))

@@ -36,7 +36,7 @@ def as_mask(people: Selection, population: int) -> Mask | None:
 
 def distinct(people: Indices) -> Indices:
     """Return `people` in order and once each; several times faster than `np.unique`."""
-    ordered = np.sort(people)
+    ordered = np.sort(people, kind="stable")  # which merges runs that are sorted already
     return ordered[np.concatenate([[True], ordered[1:] != ordered[:-1]])] if len(people) else people
 
 

@@ -5,10 +5,11 @@ import numpy as np
 from ...core.settings import Count, Probability
 from ...spaces.activities import ActivityName, Where
 from ..policy import Day, Policy, Today
+from ..selection import Indices, distinct
 
 
 class ContactTracing(Policy):
-    """The household of a confirmed case stays at home, and so do the groups that an app finds."""
+    """A confirmed case's household, and the contacts that an app finds, stay at home."""
 
     needs = ("city", "confirmed cases")
     columns = ("quarantined",)
@@ -31,12 +32,14 @@ class ContactTracing(Policy):
         cases = today.pick(today.reached(today.confirmed), self.cases_per_day)
         if not len(cases):
             return
-        people, has_app = today.people, today.choose(self.app_uptake)
-        found = np.zeros(len(people), bool)
-        met = people.contacts(cases[has_app[cases]], Where.named(*self.groups))
-        found[met] = has_app[met]
+        people = today.people
+        met = people.contacts(self._with_app(today, cases), Where.named(*self.groups))
+        found = self._with_app(today, met)
         if self.households:
-            found[people.contacts(cases, Where.HOME)] = True
-        contacts = today.reached(found & people.alive)
+            found = distinct(np.concatenate([found, people.contacts(cases, Where.HOME)]))
+        contacts = today.reached(found[people.is_alive(found)])
         today.isolate(contacts, self.quarantine_days, self.tracing_delay_days)
         today.record("quarantined", len(contacts))
+
+    def _with_app(self, today: Today, people: Indices) -> Indices:
+        return people.compress(today.lots(people) < self.app_uptake)

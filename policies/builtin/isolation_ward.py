@@ -8,7 +8,7 @@ from ..selection import NOBODY, Indices
 
 
 class IsolationWard(Policy):
-    """People with symptoms seek a bed, where they infect nobody and are less likely to die.
+    """The ill seek a bed, where they infect nobody and are less likely to die.
 
     Free beds go by lot. Whoever finds none lives as before, and asks again the next day.
     """

@@ -28,6 +28,8 @@ class TestAndIsolate(Policy):
     def apply(self, today: Today) -> None:
         """Test yesterday's new cases, and book the isolation of the positive."""
         ill = today.reached(today.people.newly_symptomatic)
+        if not len(ill):
+            return
         seeking = ill[(today.lots(ill) < self.test_seeking) & today.people.is_alive(ill)]
         tested = today.pick(seeking, self.tests_per_day)
         positive = today.chance(tested, self.sensitivity)
