@@ -43,7 +43,7 @@ class Blueprint(Settings):
     """The table of places: kind, name, count or per_1000_people, size, area."""
     kinds: Annotated[dict[str, PlaceKind], Field(max_length=200)] = Field(default_factory=dict)
     """How people mix in each kind of place, `home` and `train` included."""
-    roles: Annotated[dict[str, Role], Field(min_length=1, max_length=200)]
+    roles: Annotated[dict[str, Role], Field(min_length=1, max_length=100)]
     """The roles and their routines. Everyone must fit at least one."""
 
     @property

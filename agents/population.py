@@ -26,7 +26,7 @@ NO_ROOM = -1
 class Town(NamedTuple):
     """What kernels need of a population."""
 
-    role: NDArray[np.uint8]
+    routine: NDArray[np.uint8]  # see `Timetable`
     age: NDArray[np.uint8]
     district: NDArray[np.uint8]
     room_of: NDArray[np.int32]  # [person, activity]
@@ -63,7 +63,7 @@ class Population:
         self.role, self.roles, self.travel = role, tuple(blueprint.roles), travel
         self.household_type = household_type
         self.town = Town(
-            role,
+            2 * role + (travel == TRAVEL_MODES.index("train")),
             self.age,
             self.district,
             np.full((len(role), len(ACTIVITIES)), NO_ROOM, np.int32),
@@ -157,7 +157,7 @@ class Population:
             for day_type in range(2)
             for activity in (AT_WORK, AT_SCHOOL)
         }
-        return {key: by_role[self.role] for key, by_role in chances.items() if by_role.any()}
+        return {key: each[self.town.routine] for key, each in chances.items() if each.any()}
 
     def to_frame(self) -> pd.DataFrame:
         """Return one row for each person."""

@@ -20,36 +20,40 @@ _VISIT = np.dtype(
         ("stays", np.int32),  # the number of possible lengths
         ("travel", np.int32),
         ("latest_return", np.int32),
-        ("commute", np.int32),  # whether riders take the train
+        ("by_train", np.int32),
     ]
 )
 
 
 class Timetable(NamedTuple):
-    """Each role's visits, on weekdays (day type 0) and at weekends (1)."""
+    """Each routine's visits, on weekdays (day type 0) and at weekends (1).
 
-    visits: NDArray[np.void]  # [day type, role, visit]
-    visit_count: NDArray[np.int64]  # [day type, role]
+    Role r has two routines: 2r for those who go by road, and 2r + 1 for those who ride the train.
+    """
+
+    visits: NDArray[np.void]  # [day type, routine, visit]
+    visit_count: NDArray[np.int64]  # [day type, routine]
 
     @classmethod
     def of(cls, roles: Sequence[Role]) -> Self:
         """Lay out `roles`."""
-        shape = len(DAY_TYPES), len(roles)
+        shape = len(DAY_TYPES), 2 * len(roles)
         timetable = cls(np.zeros((*shape, len(ACTIVITIES)), _VISIT), np.zeros(shape, np.int64))
         for day_type, code in np.ndindex(shape):
-            rows = [_row(visit) for visit in roles[code].visits_on(DAY_TYPES[day_type])]
+            role, rides = divmod(code, 2)
+            rows = [_row(visit, rides) for visit in roles[role].visits_on(DAY_TYPES[day_type])]
             timetable.visits[day_type, code, : len(rows)] = rows
             timetable.visit_count[day_type, code] = len(rows)
         return timetable
 
     def chances(self, day_type: int, activity: int) -> NDArray[np.float32]:
-        """Return each role's mean chance of making the trip for an activity."""
+        """Return each routine's mean chance of making the trip for an activity."""
         visits = self.visits[day_type]
         chance = visits["least_chance"] + visits["chance_range"] / 2
         return (chance * (visits["activity"] == activity)).sum(axis=1).astype(np.float32)
 
 
-def _row(visit: Visit) -> tuple[float, ...]:
+def _row(visit: Visit, rides: int) -> tuple[float, ...]:
     (earliest, latest), (shortest, longest) = visit.depart_minutes, visit.stay_minutes
     return (
         visit.probability[0],
@@ -61,5 +65,5 @@ def _row(visit: Visit) -> tuple[float, ...]:
         longest - shortest + 1,
         visit.travel_minutes,
         visit.latest_return,
-        visit.activity in ("work", "school"),
+        rides and visit.activity in ("work", "school"),
     )

@@ -10,10 +10,12 @@ from typing import Any, TypeVar
 
 import numba
 from numba.core import event
+from numba.extending import register_jitable
 
 FunctionT = TypeVar("FunctionT", bound=Callable[..., Any])
 
 _PACKAGE = __name__.partition(".")[0] + "."
+_compiled_modules: set[str] = set()
 
 
 def kernel(function: FunctionT) -> FunctionT:
@@ -28,6 +30,12 @@ def kernel(function: FunctionT) -> FunctionT:
 def inline(function: FunctionT) -> FunctionT:
     """Compile a helper into the kernels that call it, so that passing it tuples is free."""
     return _compile(function, forceinline=True)
+
+
+def internal(function: FunctionT) -> FunctionT:
+    """Like `inline`, but with no compiled entry from Python, which is slow to build for a tuple."""
+    _compiled_modules.add(function.__module__)
+    return register_jitable(forceinline=True, error_model="numpy", _nrt=False)(function)
 
 
 @contextmanager
@@ -55,7 +63,8 @@ def _compile(function: Any, **options: Any) -> Any:
     # numba names a cache file after the function, and notices changes only to that function's
     # own file. With the fingerprint in the name, a changed helper elsewhere is noticed too.
     function.__qualname__ += f"_{_fingerprint(function.__module__)}"
-    options |= {"nogil": True, "error_model": "numpy", "_nrt": False}
+    _compiled_modules.add(function.__module__)
+    options |= {"nogil": True, "no_cfunc_wrapper": True, "error_model": "numpy", "_nrt": False}
     try:
         return numba.njit(function, cache=True, **options)
     except RuntimeError:  # neither the install nor the user's cache folder is writable
@@ -70,7 +79,8 @@ def _fingerprint(module_name: str) -> str:
     imported = {
         value.__module__
         for value in vars(module).values()
-        if hasattr(value, "py_func") or (isinstance(value, type) and issubclass(value, tuple))
+        if getattr(value, "__module__", None) in _compiled_modules
+        or (isinstance(value, type) and issubclass(value, tuple))
     }
     for name in sorted(imported - {module_name}):
         if name.startswith(_PACKAGE):

@@ -62,7 +62,15 @@ def normal(key: Key) -> float:
 
 @inline
 def gamma(key: Key, shape: float) -> float:
-    """Return a gamma variate with scale 1, by Marsaglia and Tsang's method."""
+    """Return a gamma variate with scale 1, by Marsaglia and Tsang's method.
+
+    A small whole shape is a sum of exponentials, which takes one logarithm and no rejection.
+    """
+    if shape <= 8 and shape == int(shape):
+        product = 1.0
+        for index in range(int(shape)):
+            product *= uniform(fold(key, index))
+        return -math.log(product)
     boost = 1.0
     if shape < 1:
         boost = uniform(fold(key, 3)) ** (1 / shape)

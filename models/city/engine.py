@@ -19,11 +19,14 @@ from ...policies.factors import ATTENDANCE, REMOTE, Factors, scale_by
 from ...spaces.activities import ACTIVITIES, AT_SCHOOL, AT_WORK
 from . import routines, stages
 from .world import (
+    ATTEMPT,
     CALENDAR_DAYS,
     CLOCK,
     EXPOSURE,
     INFECTION,
+    MOST_STAYS_A_DAY,
     NONE,
+    STAY,
     TALLY,
     Day,
     Events,
@@ -32,6 +35,9 @@ from .world import (
 )
 
 MOST_ATTEMPTS_PER_DAY = 100_000
+
+_LARGEST_BATCH = 256  # people; their stays fit the first-level cache
+_MOST_STAYS = 3 * _LARGEST_BATCH + MOST_STAYS_A_DAY
 
 
 class Engine:
@@ -55,8 +61,8 @@ class Engine:
         health = Health(
             np.full(size, course.susceptible, np.uint8),
             np.zeros(size, CLOCK),
-            np.zeros(-(-size // 64), np.uint64),
-            np.full(CALENDAR_DAYS, NONE, np.int32),
+            np.zeros((CALENDAR_DAYS, -(-size // 64)), np.uint64),
+            np.zeros(CALENDAR_DAYS, np.int64),
             counts,
             np.empty(size, np.int32),
             np.zeros(len(ACTIVITIES)),
@@ -73,6 +79,9 @@ class Engine:
             course,
             health,
             events,
+            np.empty(_LARGEST_BATCH, np.int64),
+            np.empty(_MOST_STAYS, STAY),
+            np.empty(_MOST_STAYS, ATTEMPT),
             population.room_weights(self._rule),
             float(rate_per_minute),
             float(transmission.decay_minutes if self._rule == "contamination" else 0),
@@ -129,9 +138,10 @@ class Engine:
                 f"transmission: one case could make {attempts:,.0f} infectious contacts a day, and "
                 f"the limit is {MOST_ATTEMPTS_PER_DAY:,}; lower the rate or the size of the groups"
             )
-        headroom = int(attempts + 10 * math.sqrt(attempts)) + 50
-        start = (number - 1) * MINUTES_PER_DAY
-        self.day = Day(number, int(number > 0 and (number - 1) % 7 >= 5), start, factors, headroom)
+        batch = min(int(MOST_ATTEMPTS_PER_DAY / max(attempts, 1)), _LARGEST_BATCH)
+        headroom = int(batch * attempts + 10 * math.sqrt(batch * attempts)) + 50
+        day_type, start = int(number > 0 and (number - 1) % 7 >= 5), (number - 1) * MINUTES_PER_DAY
+        self.day = Day(number, day_type, start, factors, batch, headroom)
         self.world.events.tally["onsets"] = 0
         self.world.health.days_missed.fill(0)
 

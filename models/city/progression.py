@@ -3,7 +3,7 @@
 from numpy import uint64
 
 from ...agents.roles import MINUTES_PER_DAY
-from ...core.compiled import inline
+from ...core.compiled import internal
 from ...core.random import Key, fold
 from ...disease.course import draw_days, draw_next
 from ...policies.factors import ATTENDANCE, FATALITY, REMOTE, factor_of
@@ -14,7 +14,7 @@ from .world import CALENDAR_DAYS, NEVER, Day, World
 _NOON = MINUTES_PER_DAY // 2
 
 
-@inline
+@internal
 def live(world: World, day: Day, person: int) -> None:
     """Take a person from their last change, or from midnight, to the end of the day."""
     clock = world.health.clock[person]
@@ -29,14 +29,14 @@ def live(world: World, day: Day, person: int) -> None:
         if clock["due"] - day.start > MINUTES_PER_DAY:
             break
         enter(world, person, _next_state(world, day, person), clock["due"])
-    must_wake = state["infectiousness"] > 0 or state["confined"]
-    set_awake(world, person, must_wake)
-    if not must_wake and clock["due"] != NEVER:
-        slot = (clock["due"] + MINUTES_PER_DAY - 1) // MINUTES_PER_DAY % CALENDAR_DAYS
-        clock["next_asleep"], world.health.calendar[slot] = world.health.calendar[slot], person
+    if state["infectiousness"] > 0 or state["confined"]:
+        file(world, person, day.number + 1)
+    elif clock["due"] != NEVER:
+        due_day = (clock["due"] + MINUTES_PER_DAY - 1) // MINUTES_PER_DAY
+        file(world, person, min(due_day, day.number + CALENDAR_DAYS - 1))
 
 
-@inline
+@internal
 def enter(world: World, person: int, state: int, minute: int) -> None:
     """Put a person in a state from `minute` on, and draw how long it lasts."""
     health, states, tally = world.health, world.course.states, world.events.tally[0]
@@ -53,21 +53,20 @@ def enter(world: World, person: int, state: int, minute: int) -> None:
     clock["since"], clock["due"] = minute, int(min(minute + max(minutes + 0.5, 1.0), NEVER))
 
 
-@inline
-def set_awake(world: World, person: int, awake: bool) -> None:
-    """Add a person to those who are visited each day, or take them out."""
-    words, bit = world.health.awake, uint64(1) << uint64(person & 63)
-    if (words[person >> 6] & bit != 0) != awake:
-        words[person >> 6] ^= bit
-        world.events.tally[0]["awake"] += 1 if awake else -1
+@internal
+def file(world: World, person: int, day_number: int) -> None:
+    """Put a person in the calendar."""
+    slot = day_number % CALENDAR_DAYS
+    world.health.calendar[slot, person >> 6] |= uint64(1) << uint64(person & 63)
+    world.health.filed[slot] += 1
 
 
-@inline
+@internal
 def _key(world: World, person: int) -> Key:
     return fold(world.course_key, person << 32 | world.health.clock[person]["changes"])
 
 
-@inline
+@internal
 def _next_state(world: World, day: Day, person: int) -> int:
     state = world.health.state[person]
     only = world.course.states[state]["only_next"]
@@ -78,12 +77,12 @@ def _next_state(world: World, day: Day, person: int) -> int:
     return draw_next(world.course, state, world.town.age[person], fatality, key)
 
 
-@inline
+@internal
 def _miss_the_day(world: World, day: Day, person: int) -> None:
     """Count the trips that illness takes, beyond what the policies took already."""
-    timetable, role = world.town.timetable, world.town.role[person]
-    for index in range(timetable.visit_count[day.type, role]):
-        visit = timetable.visits[day.type, role, index]
+    timetable, routine = world.town.timetable, world.town.routine[person]
+    for index in range(timetable.visit_count[day.type, routine]):
+        visit = timetable.visits[day.type, routine, index]
         activity = visit["activity"]
         on_site = factor_of(day.factors, REMOTE, person, activity)
         lost = on_site * (1 - factor_of(day.factors, ATTENDANCE, person, activity))

@@ -6,8 +6,8 @@ import numpy as np
 from numpy import uint64
 from numpy.typing import NDArray
 
-from ...agents.population import ACTIVITY_BITS, NO_ROOM
-from ...core.compiled import inline, kernel
+from ...agents.population import ACTIVITY_BITS
+from ...core.compiled import internal, kernel
 from ...core.random import fold, uniform
 from ...policies.factors import ATTENDANCE, REMOTE, factor_of
 from ...spaces.activities import AT_HOME, ON_THE_ROAD, ON_TRAIN
@@ -25,7 +25,7 @@ class Trip(NamedTuple):
     leave: int
 
 
-@inline
+@internal
 def plan_trip(world: World, day: Day, person: int, visit: np.void) -> Trip:
     """Draw whether a person makes a visit today, how and when."""
     activity = visit["activity"]
@@ -38,36 +38,31 @@ def plan_trip(world: World, day: Day, person: int, visit: np.void) -> Trip:
         chance += visit["chance_range"] * uniform(fold(world.habit_key, entry))
     made = reluctance < chance * _attendance(day, person, activity)
     # The same number decides the train, so a factor on all trips does not thin the trains twice.
-    by_train = (
-        visit["commute"] != 0
-        and world.town.room_of[person, ON_TRAIN] != NO_ROOM
-        and reluctance < chance * _attendance(day, person, ON_TRAIN)
-    )
+    rides = made & (visit["by_train"] != 0)
+    by_train = rides & (reluctance < chance * _attendance(day, person, ON_TRAIN))
     depart = visit["earliest"] + ((bits >> _BITS & low) * visit["departures"] >> _BITS)
     stay = visit["shortest_stay"] + ((bits >> 2 * _BITS) * visit["stays"] >> _BITS)
     return Trip(made, by_train, depart + visit["travel"], depart + visit["travel"] + stay)
 
 
-@inline
+@internal
 def _attendance(day: Day, person: int, activity: int) -> float:
     on_site = factor_of(day.factors, REMOTE, person, activity)
     return on_site * factor_of(day.factors, ATTENDANCE, person, activity)
 
 
-@inline
+@internal
 def whereabouts(world: World, day: Day, person: int, minute: int) -> int:
     """Return the activity of someone who is well enough to go out, at a minute of the day."""
-    timetable, role = world.town.timetable, world.town.role[person]
-    for index in range(timetable.visit_count[day.type, role]):
-        visit = timetable.visits[day.type, role, index]
-        if visit["earliest"] <= minute < visit["latest_return"]:
-            trip = plan_trip(world, day, person, visit)
-            if trip.made and trip.arrive <= minute < trip.leave:
-                return visit["activity"]
-            if trip.made and trip.arrive - visit["travel"] <= minute < trip.leave + visit["travel"]:
-                return ON_TRAIN if trip.by_train else ON_THE_ROAD
-            break
-    return AT_HOME
+    timetable, routine, activity = world.town.timetable, world.town.routine[person], AT_HOME
+    for index in range(timetable.visit_count[day.type, routine]):
+        visit = timetable.visits[day.type, routine, index]
+        trip, travel = plan_trip(world, day, person, visit), visit["travel"]
+        there = (trip.arrive <= minute) & (minute < trip.leave)
+        out = trip.made & (trip.arrive - travel <= minute) & (minute < trip.leave + travel)
+        on_the_way = ON_TRAIN if trip.by_train else ON_THE_ROAD
+        activity += out * ((visit["activity"] if there else on_the_way) - AT_HOME)
+    return activity
 
 
 @kernel

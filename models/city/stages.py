@@ -10,14 +10,15 @@ from numpy.typing import NDArray
 
 from ...agents.population import ACTIVITY_BITS
 from ...agents.roles import MINUTES_PER_DAY
-from ...core.compiled import inline, kernel
+from ...core.compiled import internal, kernel
 from ...core.intrinsics import lowest_set_bit
 from ...core.random import Key, below, fold, uniform
 from ...policies.factors import SUSCEPTIBILITY, factor_of
 from ...spaces.activities import AT_LEISURE
-from .progression import enter, live, set_awake
-from .transmission import land, queue
-from .world import CALENDAR_DAYS, NONE, Day, World
+from .prefetching import prefetch_batch, prefetch_targets
+from .progression import enter, file, live
+from .transmission import land, queue, transmit
+from .world import CALENDAR_DAYS, MOST_STAYS_A_DAY, NONE, Day, World
 
 
 @kernel
@@ -25,7 +26,7 @@ def place(world: World, people: NDArray[np.int64], state: int, minutes: NDArray[
     """Put susceptible people straight into a state, each from their own minute."""
     for index in range(len(people)):
         enter(world, people[index], state, minutes[index])
-        set_awake(world, people[index], True)
+        file(world, people[index], minutes[index] // MINUTES_PER_DAY + 1)
 
 
 @kernel
@@ -57,27 +58,36 @@ def land_lingering(world: World, day: Day) -> None:
 
 @kernel
 def spread(world: World, day: Day) -> bool:
-    """Let everyone who is awake live the day: follow their routine, shed and change state."""
-    health, tally = world.health, world.events.tally[0]
-    person, health.calendar[day.number % CALENDAR_DAYS] = (
-        health.calendar[day.number % CALENDAR_DAYS],
-        NONE,
-    )
-    while person != NONE:
-        set_awake(world, person, True)
-        person = health.clock[person]["next_asleep"]
-    for word in range(tally["cursor"] >> 6, len(health.awake) if tally["awake"] else 0):
-        bits = health.awake[word]
-        while bits:
-            person = word << 6 | lowest_set_bit(bits)
-            bits &= bits - uint64(1)
-            if person >= tally["cursor"]:
-                if _runs_low(world, day):
-                    tally["cursor"] = person
-                    return False
-                live(world, day, person)
+    """Let those filed under today live it: follow their routine, shed and change state."""
+    tally = world.events.tally[0]
+    while world.health.filed[day.number % CALENDAR_DAYS]:
+        if _runs_low(world, day):
+            return False
+        size = _take_batch(world, day)
+        for index in range(size):
+            prefetch_batch(world, index, size)
+            live(world, day, world.batch[index])
+            if len(world.stays) - tally["stays"] < MOST_STAYS_A_DAY:
+                transmit(world, day)
+        transmit(world, day)
     tally["cursor"] = 0
     return True
+
+
+@internal
+def _take_batch(world: World, day: Day) -> int:
+    """Take the next people out of today's page of the calendar."""
+    health, tally, slot = world.health, world.events.tally[0], day.number % CALENDAR_DAYS
+    page, word = health.calendar[slot], tally["cursor"]
+    size = min(day.batch_size, health.filed[slot])
+    for index in range(size):
+        while not page[word]:
+            word += 1
+        world.batch[index] = word << 6 | lowest_set_bit(page[word])
+        page[word] &= page[word] - uint64(1)
+    health.filed[slot] -= size
+    tally["cursor"] = word
+    return size
 
 
 @kernel
@@ -85,6 +95,7 @@ def infect(world: World, day: Day) -> bool:
     """Resolve the exposures in the order of their minutes; each new case lives out its day."""
     events, health, tally = world.events, world.health, world.events.tally[0]
     for minute in range(MINUTES_PER_DAY if tally["queued"] else 0):
+        prefetch_targets(world, minute)
         while events.first_queued[minute] != NONE:
             if _runs_low(world, day):
                 return False
@@ -100,11 +111,13 @@ def infect(world: World, day: Day) -> bool:
                 _record(world, person, exposure)
                 enter(world, person, world.course.entry, exposure["minute"] + 1)
                 live(world, day, person)
+                if tally["stays"]:
+                    transmit(world, day)
     tally["queued"] = 0
     return True
 
 
-@inline
+@internal
 def _record(world: World, person: int, exposure: np.void) -> None:
     tally = world.events.tally[0]
     infection = world.events.infections[tally["infections"]]
@@ -113,7 +126,7 @@ def _record(world: World, person: int, exposure: np.void) -> None:
     infection["room"], infection["minute"] = exposure["room"], exposure["minute"] + 1
 
 
-@inline
+@internal
 def _runs_low(world: World, day: Day) -> bool:
     events, tally = world.events, world.events.tally[0]
     return (

@@ -7,92 +7,140 @@ factors let it through. What is kept is exactly the process of all pairs and all
 
 Under the contamination rule an attempt lands after an exponential delay, and its source need not
 be there any more.
+
+Stays are gathered into a batch, which then passes through one short loop for each step. The loops
+filter without branching: they write every item and advance by `kept += condition`. A coin toss
+that the processor cannot predict would cost more than the arithmetic.
 """
 
 import numpy as np
 
 from ...agents.population import ACTIVITY_BITS, ACTIVITY_MASK
 from ...agents.roles import MINUTES_PER_DAY
-from ...core.compiled import inline
-from ...core.random import Key, below, exponential, fold, small_poisson, uniform
+from ...core.compiled import internal, kernel
+from ...core.intrinsics import prefetch
+from ...core.random import Key, below, exponential, fold, uniform
 from ...policies.factors import INFECTIOUSNESS, SUSCEPTIBILITY, factor_of
 from ...spaces.activities import AT_HOME, ON_TRAIN
 from .routines import plan_trip, whereabouts
 from .world import Day, Events, World
 
-_LARGEST_MEAN = 500.0  # for one Poisson draw by inversion
 
-
-@inline
+@internal
 def shed(world: World, day: Day, person: int, start: int, end: int) -> None:
-    """Make a person's attempts between two minutes of the day, in which their state is fixed."""
-    clock = world.health.clock[person]
+    """Add to the batch a person's stays between two minutes, in which their state is fixed."""
+    clock, state = world.health.clock[person], world.course.states[world.health.state[person]]
     # Keyed by the day of the illness rather than the date: if a policy only delays a case, that
     # case still aims at the same people, so paired runs stay close.
     day_of_state = day.number - clock["since"] // MINUTES_PER_DAY
     key = fold(fold(world.contact_key, person << 32 | clock["changes"]), day_of_state)
-    _stay(world, day, person, AT_HOME, start, end, fold(key, 0))
-    if world.course.states[world.health.state[person]]["confined"]:
-        return
-    timetable, role = world.town.timetable, world.town.role[person]
-    for index in range(timetable.visit_count[day.type, role]):
-        visit = timetable.visits[day.type, role, index]
-        trip = plan_trip(world, day, person, visit)
-        for leg in range((3 if trip.by_train else 1) if trip.made else 0):
-            activity, first, last = visit["activity"], trip.arrive, trip.leave
-            if leg:
-                activity = ON_TRAIN
-                first = trip.arrive - visit["travel"] if leg == 1 else trip.leave
-                last = first + visit["travel"]
-            leg_key = fold(key, 3 * visit["activity"] + leg)
-            _stay(world, day, person, activity, max(first, start), min(last, end), leg_key)
-
-
-@inline
-def _stay(
-    world: World, day: Day, source: int, activity: int, start: int, end: int, key: Key
-) -> None:
-    """Make the attempts of one stay. A stay at home spans the day, and trips are thinned out."""
-    town, state = world.town, world.course.states[world.health.state[source]]
-    room = town.room_of[source, activity]
     rate = world.rate_per_minute * day.factors.ceiling * state["infectiousness"]
-    for attempt in range(_poisson(key, rate * world.room_weight[room] * (end - start))):
-        draw = fold(key, attempt)
-        first, last = town.room_start[room], town.room_start[room + 1] - 1
-        member = town.roster[first + below(draw, last - first)]
-        if member == source << ACTIVITY_BITS | activity:
-            member = town.roster[last]
-        if _is_past_infection(world, member >> ACTIVITY_BITS):
-            continue
-        minute = start + below(fold(draw, 0), end - start)
-        away = activity == AT_HOME and not state["confined"]
-        if away and whereabouts(world, day, source, minute) != AT_HOME:
-            continue
-        shedding = factor_of(day.factors, INFECTIOUSNESS, source, activity)
-        threshold = uniform(fold(draw, 1)) * day.factors.ceiling / shedding
-        if world.decay_minutes:
-            minute += int(world.decay_minutes * exponential(fold(draw, 2)))
-        land(world, day, member, source, room, day.start + minute, threshold)
+    # The stay at home spans the day, and the attempts made during trips are thinned out later.
+    _add_stay(world, person, AT_HOME, rate, start, end, fold(key, 0), not state["confined"])
+    timetable, routine = world.town.timetable, world.town.routine[person]
+    for index in range(0 if state["confined"] else timetable.visit_count[day.type, routine]):
+        visit = timetable.visits[day.type, routine, index]
+        trip, activity = plan_trip(world, day, person, visit), visit["activity"]
+        first, last = max(trip.arrive, start), min(trip.leave, end)
+        _add_stay(
+            world, person, activity, rate * trip.made, first, last, fold(key, activity), False
+        )
+        for leg in range(2 if trip.by_train else 0):
+            board = trip.leave if leg else trip.arrive - visit["travel"]
+            first, last = max(board, start), min(board + visit["travel"], end)
+            ride = fold(key, -2 * activity - leg)
+            _add_stay(world, person, ON_TRAIN, rate, first, last, ride, False)
 
 
-@inline
-def _poisson(key: Key, mean: float) -> int:
-    count = 0
-    while mean > _LARGEST_MEAN:
-        count += small_poisson(key, _LARGEST_MEAN)
-        key, mean = fold(key, -1), mean - _LARGEST_MEAN
-    return count + small_poisson(key, mean)
+@internal
+def _add_stay(
+    world: World,
+    person: int,
+    activity: int,
+    rate: float,
+    start: int,
+    end: int,
+    key: Key,
+    roams: bool,
+) -> None:
+    tally, room = world.events.tally[0], world.town.room_of[person, activity]
+    rate *= world.room_weight[room]
+    stay = world.stays[tally["stays"]]
+    stay["member"], stay["room"], stay["roams"] = person << ACTIVITY_BITS | activity, room, roams
+    stay["rate"], stay["minute"], stay["end"], stay["key"] = rate, start, end, key
+    # The first wait is -log(u) / rate, and -log(u) ≥ 1 - u. So most stays need no logarithm.
+    tally["stays"] += 1 - uniform(key) < rate * (end - start)
 
 
-@inline
-def _is_past_infection(world: World, person: int) -> bool:
-    """Whether no exposure can ever infect this person, which ends most attempts early."""
-    if world.probing or world.course.wanes:
-        return False
-    return world.health.state[person] != world.course.susceptible
+@kernel
+def transmit(world: World, day: Day) -> None:
+    """Make all the attempts of the batch, one from each stay in each round."""
+    tally = world.events.tally[0]
+    stays, tally["stays"] = tally["stays"], 0
+    while stays:
+        stays = _wait_for_attempts(world, stays)
+        _aim(world, stays)
+        for attempt in world.attempts[: _keep_open_targets(world, stays)]:
+            _thin(world, day, world.stays[attempt["stay"]], attempt["member"])
 
 
-@inline
+@internal
+def _wait_for_attempts(world: World, stays: int) -> int:
+    """Move each stay on to its next attempt, and keep those that have not ended by then."""
+    kept = 0
+    for index in range(stays):
+        stay = world.stays[index]
+        stay_on = stay["minute"] + exponential(stay["key"]) / stay["rate"]
+        key, end = fold(stay["key"], 0), stay["end"]
+        world.stays[kept] = stay
+        world.stays[kept]["minute"], world.stays[kept]["key"] = stay_on, key
+        kept += stay_on < end
+        prefetch(world.town.room_start, stay["room"])
+    return kept
+
+
+@internal
+def _aim(world: World, stays: int) -> None:
+    """Aim each stay's attempt at one of the room's seats, other than the last."""
+    for index in range(stays):
+        stay = world.stays[index]
+        first, end = world.town.room_start[stay["room"]], world.town.room_start[stay["room"] + 1]
+        seat = first + below(fold(stay["key"], 1), end - first - 1)
+        world.attempts[index]["seat"], world.attempts[index]["last_seat"] = seat, end - 1
+        prefetch(world.town.roster, seat)
+
+
+@internal
+def _keep_open_targets(world: World, stays: int) -> int:
+    """Find whom each attempt hits, and keep those who can still be infected."""
+    roster, kept = world.town.roster, 0
+    anyone = world.probing or world.course.wanes
+    for index in range(stays):
+        attempt = world.attempts[index]
+        member = roster[attempt["seat"]]
+        if member == world.stays[index]["member"]:
+            member = roster[attempt["last_seat"]]
+        world.attempts[kept]["stay"], world.attempts[kept]["member"] = index, member
+        kept += anyone | (world.health.state[member >> ACTIVITY_BITS] == world.course.susceptible)
+        prefetch(world.town.routine, member >> ACTIVITY_BITS)
+    return kept
+
+
+@internal
+def _thin(world: World, day: Day, stay: np.void, member: int) -> None:
+    """Let an attempt land if its source was in the room, with the odds of the source's factors."""
+    source, activity = stay["member"] >> ACTIVITY_BITS, stay["member"] & ACTIVITY_MASK
+    minute = int(stay["minute"])
+    if stay["roams"] and whereabouts(world, day, source, minute) != AT_HOME:
+        return
+    shedding = factor_of(day.factors, INFECTIOUSNESS, source, activity)
+    threshold = uniform(fold(stay["key"], 2)) * day.factors.ceiling / shedding
+    if world.decay_minutes:
+        minute += int(world.decay_minutes * exponential(fold(stay["key"], 3)))
+    land(world, day, member, source, stay["room"], day.start + minute, threshold)
+
+
+@internal
 def land(
     world: World, day: Day, member: int, source: int, room: int, minute: int, threshold: float
 ) -> None:
@@ -110,7 +158,7 @@ def land(
         queue(events, day, member, source, room, minute)
 
 
-@inline
+@internal
 def queue(events: Events, day: Day, member: int, source: int, room: int, minute: int) -> None:
     """File an exposure under its minute. It infects if the target is still susceptible then."""
     index = events.tally[0]["queued"]
@@ -120,7 +168,7 @@ def queue(events: Events, day: Day, member: int, source: int, room: int, minute:
     events.first_queued[minute - day.start] = index
 
 
-@inline
+@internal
 def _fill(exposure: np.void, member: int, source: int, room: int, minute: int) -> None:
     exposure["member"], exposure["source"] = member, source
     exposure["room"], exposure["minute"] = room, minute

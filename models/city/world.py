@@ -10,19 +10,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...agents.population import Town
+from ...agents.roles import MINUTES_PER_DAY
 from ...core.random import Key
 from ...disease.course import Course
 from ...policies.factors import Factors
 
 NEVER = np.iinfo(np.int32).max
 NONE = -1
-CALENDAR_DAYS = 512
+CALENDAR_DAYS = 16
+MOST_STAYS_A_DAY = 2 * MINUTES_PER_DAY  # for one person, who may change state each minute
 
 CLOCK = np.dtype(
     [
         ("since", np.int32),  # the minute at which the present state began
         ("due", np.int32),  # the minute at which it ends
-        ("next_asleep", np.int32),  # the next person filed under the same day of the calendar
         ("changes", np.int32),  # the changes of state so far, which key the next draws
     ]
 )
@@ -36,22 +37,35 @@ EXPOSURE = np.dtype(
         ("threshold", np.float32),  # it infects if the target's susceptibility is above this
     ]
 )
+STAY = np.dtype(
+    [
+        ("key", np.uint64),  # of the wait for the next attempt
+        ("rate", np.float64),  # attempts a minute
+        ("minute", np.float64),  # of the day: the stay's start, and then its latest attempt
+        ("member", np.int32),  # the source's roster entry
+        ("room", np.int32),
+        ("end", np.int32),
+        ("roams", np.bool_),  # whether the source may be out for part of it
+    ],
+    align=True,
+)
+ATTEMPT = np.dtype([(name, np.int32) for name in ("seat", "last_seat", "stay", "member")])
 INFECTION = np.dtype([(name, np.int32) for name in ("person", "source", "room", "minute")])
-_FILLED = ("awake", "queued", "lingering", "infections", "onsets", "cursor")
+_FILLED = ("stays", "queued", "lingering", "infections", "onsets", "cursor")
 TALLY = np.dtype([(name, np.int64) for name in _FILLED])
 
 
 class Health(NamedTuple):
     """Everyone's course of disease.
 
-    Only the *awake* cost time: those who shed, are confined, or change state today. The others
-    who have a change ahead sleep in a ring calendar, under the day on which it falls.
+    A person costs time only on the days when they shed, are confined, or change state. The ring
+    calendar files them under the next such day, or under its own last day if that is further off.
     """
 
     state: NDArray[np.uint8]
     clock: NDArray[np.void]
-    awake: NDArray[np.uint64]  # one bit a person, so that they are visited in memory's order
-    calendar: NDArray[np.int32]  # the first sleeper of each day
+    calendar: NDArray[np.uint64]  # [day, word]: a bit a person, so they come in memory's order
+    filed: NDArray[np.int64]  # the number of people under each day
     counts: NDArray[np.int64]  # [district, state]
     onsets: NDArray[np.int32]  # those whose symptoms began today
     days_missed: NDArray[np.float64]  # today, through illness, by activity
@@ -74,6 +88,9 @@ class World(NamedTuple):
     course: Course
     health: Health
     events: Events
+    batch: NDArray[np.int64]  # some people; like their stays and attempts, empty between calls
+    stays: NDArray[np.void]
+    attempts: NDArray[np.void]
     room_weight: NDArray[np.float32]
     rate_per_minute: float
     decay_minutes: float  # 0 under the contact rule
@@ -91,4 +108,5 @@ class Day(NamedTuple):
     type: int  # 0 on weekdays, 1 at weekends
     start: int  # the minute of its first midnight
     factors: Factors
-    headroom: int  # more exposures than one person can cause today
+    batch_size: int
+    headroom: int  # more exposures than one batch can cause
