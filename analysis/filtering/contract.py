@@ -30,5 +30,5 @@ class StateSpaceModel(Protocol[StateT]):
     def true_counts(self, state: StateT, span: slice) -> NDArray[np.number]:
         """Return [series, particle]: what the reports of the latest period try to count."""
 
-    def describe(self, state: StateT, particles: slice | NDArray[np.intp]) -> NDArray[np.float32]:
-        """Return [quantity, particle]: the values to estimate, as a new array."""
+    def describe(self, state: StateT, span: slice, values: NDArray[np.float32]) -> None:
+        """Fill [quantity, particle of the span] with the values for a smoother to estimate."""

@@ -11,14 +11,12 @@ from ...models.metapopulation.simulator import Simulator
 from .observation import Observation
 from .reports import Reports
 
-Particles = slice | NDArray[np.intp]
-
 
 class ObservedRegions:
     """A `StateSpaceModel` whose particles are runs of a scenario, seen through some reports.
 
     Attributes:
-        labels: The region and quantity of each row that `describe` returns.
+        labels: The region and quantity of each row that `describe` fills.
     """
 
     def __init__(
@@ -69,21 +67,20 @@ class ObservedRegions:
             return by_region.sum(axis=0, keepdims=True, dtype=np.int32)
         return by_region[np.array(self._reports.regions)]
 
-    def describe(self, state: Runs, particles: Particles) -> NDArray[np.float32]:
-        """Return the mean report, the infected, and R0 × S / N in each region, as in `labels`."""
-        people, r0, tallies = Runs._make(array[:, particles] for array in state)
+    def describe(self, state: Runs, span: slice, values: NDArray[np.float32]) -> None:
+        """Give the mean report, the infected, and R0 × S / N in each region, as in `labels`."""
+        people, r0, tallies = state.people[:, span], state.r0[:, span], state.tallies[:, span]
         regions, observation = len(r0), self._observation
-        values = np.empty((len(self.labels), r0.shape[1]), np.float32)
-        reported, infected, reproduction = values[: 3 * regions].reshape(3, regions, -1)
+        reported, infected, reproduction, total = np.split(values, regions * np.arange(1, 4))
         reported[:] = self._count(tallies, people)
         reported *= observation.reporting_fraction
-        values[3 * regions :] = reported.sum(axis=0) + observation.background
+        if len(total):
+            total[:] = reported.sum(axis=0) + observation.background
         reported += observation.background
         infected[:] = self._sum_stages(people, self._infected)
         reproduction[:] = self._simulator.by_region(people)[:, self._susceptible]
         reproduction *= r0
         reproduction /= self._populations
-        return values
 
     def _count(self, tallies: NDArray[np.int32], people: NDArray[np.int32]) -> NDArray[np.int32]:
         return tallies if self._incidence else self._sum_stages(people, self._counted)

@@ -102,7 +102,7 @@ def filter_scenario(
 
 def _check_memory(model: ObservedRegions, options: _Options, periods: int) -> None:
     state = sum(array.nbytes for array in model.allocate(1))
-    remembered = min(options.lag + 1, periods) if options.lag else 0
+    remembered = 0 if options.lag is None else min(options.lag + 1, periods)
     # Two copies of the state, a weight, an ancestor, and the smoother's window.
     each = 2 * state + 8 + 4 + remembered * 4 * (len(model.labels) + 1)
     require_memory(each * options.particles, f"a filter of {options.particles:,} particles")
@@ -112,7 +112,9 @@ def _run(
     model: ObservedRegions, reports: Reports, options: _Options, progress: Progress
 ) -> FilterResult:
     particles, periods = options.particles, reports.periods
-    smoother = None if options.lag is None else Smoother(model, particles, options.lag)
+    smoother = (
+        None if options.lag is None else Smoother(model, len(model.labels), particles, options.lag)
+    )
     terms, sizes = np.full((2, options.replicates, len(periods)), np.nan)
     collapses: dict[int, str] = {}
     with Workers(particles, options.threads) as workers:

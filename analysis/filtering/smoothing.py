@@ -27,8 +27,10 @@ class Smoother(Generic[StateT]):
         smoothed: The same given `lag` more periods, or as many as `finish` found.
     """
 
-    def __init__(self, model: StateSpaceModel[StateT], particles: int, lag: int) -> None:
-        self._model, self._particles, self._lag = model, particles, lag
+    def __init__(
+        self, model: StateSpaceModel[StateT], quantities: int, particles: int, lag: int
+    ) -> None:
+        self._model, self._shape, self._lag = model, (quantities, particles), lag
         count = min(particles, _MOST_SUMMARISED)
         self._sample = (2 * np.arange(count) + 1) * particles // (2 * count)
         self._window: deque[tuple[NDArray[np.float32], NDArray[np.uint32] | None]] = deque()
@@ -37,14 +39,9 @@ class Smoother(Generic[StateT]):
 
     def record(self, state: StateT, ancestors: NDArray[np.uint32] | None, workers: Workers) -> None:
         """Take in equally weighted particles, and their parents if they were just resampled."""
-        self.filtered.append(_summarise(self._model.describe(state, self._sample)))
-        if not self._lag:
-            self.smoothed.append(self.filtered[-1])
-            return
-        values = np.empty((len(self.filtered[-1]), self._particles), np.float32)
-        workers.each_span(
-            lambda span: np.copyto(values[:, span], self._model.describe(state, span))
-        )
+        values = np.empty(self._shape, np.float32)
+        workers.each_span(lambda span: self._model.describe(state, span, values[:, span]))
+        self.filtered.append(_summarise(values.take(self._sample, axis=1)))
         self._window.append((values, ancestors))
         if len(self._window) > self._lag:
             self._release_oldest()

@@ -9,14 +9,10 @@ from ...disease.table import COMPARTMENTS
 from .simulator import Simulator
 
 
-def solve_regions(simulator: Simulator, first_people: NDArray[np.int32]) -> pd.DataFrame:
-    """Return `day`, `S`, `E`, `I`, `R`, `D` and `new_infections`, summed over the regions.
-
-    Args:
-        simulator: The scenario's moves, whose chances give the rates.
-        first_people: [region, stage] at day 0.
-    """
+def solve_regions(simulator: Simulator) -> pd.DataFrame:
+    """Return `day`, `S`, `E`, `I`, `R`, `D` and `new_infections`, summed over the regions."""
     scenario, moves = simulator.scenario, simulator.moves
+    first_people = np.array([_mean_first_people(simulator, name) for name in scenario.regions])
     regions, size = len(first_people), first_people.size
     r0 = np.array([scenario.r0_of(name) for name in scenario.regions])
 
@@ -30,9 +26,19 @@ def solve_regions(simulator: Simulator, first_people: NDArray[np.int32]) -> pd.D
     # The last equation counts infections.
     start = np.append(first_people, (first_people @ simulator.group("infected")).sum())
     days = np.arange(scenario.days + 1)
-    solution = solve_ivp(change, (0, max(days[-1], 1)), start.astype(float), t_eval=days, rtol=1e-7)
+    solution = solve_ivp(change, (0, max(days[-1], 1)), start, t_eval=days, rtol=1e-7)
     by_stage = solution.y[:-1].reshape(regions, -1, len(days)).sum(axis=0)
     table = pd.DataFrame((by_stage.T @ simulator.stages.counts_as).clip(0), columns=COMPARTMENTS)
     table.insert(0, "day", days)
     table["new_infections"] = np.diff(solution.y[-1], prepend=0).clip(0)
     return table
+
+
+def _mean_first_people(simulator: Simulator, region: str) -> NDArray[np.float64]:
+    scenario = simulator.scenario
+    people: dict[str, float] = dict(scenario.certain_people(region))
+    for state, prior in scenario.priors_of(region):
+        cases = min(prior.expected, people[scenario.disease.susceptible])
+        people[scenario.disease.susceptible] -= cases
+        people[state] = people.get(state, 0) + cases
+    return simulator.stages.filled(people)

@@ -32,6 +32,7 @@ class MetapopulationModel(EpidemicModel[MetapopulationScenario]):
 
     def _set_up(self) -> None:
         config = self.config
+        config.check_memory()
         self.graph = region_graph(config.regions, config.migration)
         self.regions = {
             name: RegionAgent(self, name, index) for index, name in enumerate(config.regions)
@@ -43,7 +44,6 @@ class MetapopulationModel(EpidemicModel[MetapopulationScenario]):
         self._key = stream(self.seed, "regions")
         self._run = self._simulator.allocate(1)
         self._simulator.start(self._run, _ONE_RUN, self._key)
-        self._first_people = self._people.copy()
 
     def _simulate_day(self) -> None:
         self._simulator.advance(self._run, _ONE_RUN, range(self.day, self.day + 1), self._key)
@@ -94,5 +94,5 @@ class MetapopulationModel(EpidemicModel[MetapopulationScenario]):
         return {"regions": pd.DataFrame(rows)}
 
     def equations(self) -> pd.DataFrame:
-        """Return the curves of the matching ODE, from this run's first cases, with no walk."""
-        return solve_regions(self._simulator, self._first_people)
+        """Return the curves of the matching ODE, from the mean first cases and with no walk."""
+        return solve_regions(self._simulator)

@@ -1,10 +1,12 @@
 """The settings of the metapopulation model."""
 
+from statistics import NormalDist
 from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
 from ...core.errors import unknown
+from ...core.limits import require_memory
 from ...core.settings import Settings, mistake
 from ...disease.stages import MOST_STAGES, Stages
 from ...spaces.regions import MAX_PEOPLE, MAX_REGIONS, R0, Link, Migration, Region
@@ -14,6 +16,8 @@ if TYPE_CHECKING:
     from ..base import EpidemicModel
 
 MAX_STEPS_PER_DAY = 1_440
+
+_BYTES_PER_REGION_DAY = 120  # three columns of Python numbers
 
 People = Annotated[float, Field(ge=0, le=MAX_PEOPLE)]
 
@@ -25,6 +29,14 @@ class Prior(Settings):
     """The mean of the normal distribution, before it is cut at 0."""
     sd: People = 0
     """Its standard deviation. With 0, the number is the mean."""
+
+    @property
+    def expected(self) -> float:
+        """The mean after the cut at 0."""
+        if not self.sd:
+            return self.mean
+        standard, cut = NormalDist(), self.mean / self.sd
+        return self.mean + self.sd * standard.pdf(cut) / standard.cdf(cut)
 
 
 class RegionsInitial(Initial):
@@ -83,6 +95,11 @@ class MetapopulationScenario(Scenario):
         from .model import MetapopulationModel
 
         return MetapopulationModel(self, rng=rng)
+
+    def check_memory(self) -> None:
+        """Refuse a run whose daily columns will not fit in memory."""
+        what = f"a run of {len(self.regions):,} regions over {self.days:,} days"
+        require_memory(_BYTES_PER_REGION_DAY * len(self.regions) * self.days, what)
 
     def r0_of(self, region: str) -> float:
         """Return a region's basic reproduction number at day 0."""

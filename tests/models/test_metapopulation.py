@@ -157,6 +157,8 @@ def test_first_cases_follow_their_truncated_normal_priors():
         law = stats.truncnorm(-mean / sd, np.inf, mean, sd)
         assert drawn.mean() == pytest.approx(law.mean(), rel=0.02)
         assert drawn.std() == pytest.approx(law.std(), rel=0.02)
+    first_day = MetapopulationModel(days=0).equations().iloc[0]
+    assert first_day["E"] == pytest.approx(people[:, 1].sum(axis=0).mean(), rel=0.01)
     assert abs(np.corrcoef(people[0, 1], people[0, 2])[0, 1]) < 0.03
 
 
