@@ -1,8 +1,9 @@
 """How the methods draw their sample paths."""
 
+from itertools import accumulate
+
 import numpy as np
 from numpy.typing import NDArray
-from scipy.signal import lfilter
 
 from .scores import Floats
 
@@ -20,7 +21,7 @@ def shocks(weeks: int, rng: np.random.Generator) -> Floats:
 
 def fading_sum(steps: Floats, kept_per_week: float = _DRIFT_KEPT_PER_WEEK) -> Floats:
     """Add up weekly steps (rows), with each week keeping only a share of the sum before it."""
-    return lfilter([1], [1, -kept_per_week], steps, axis=0)
+    return np.array(list(accumulate(steps, lambda total, step: kept_per_week * total + step)))
 
 
 def nearest(distances: Floats, count: int) -> NDArray[np.intp]:
