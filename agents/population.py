@@ -108,25 +108,21 @@ class Population:
         """Return those who go to any of these places for any of these activities."""
         numbers = np.asarray(places, np.int32)
         first, end = np.searchsorted(self.city.room_place, [numbers, numbers + 1])
-        entries = self._entries(first, end)
+        starts = self.town.room_start[first]
+        lengths = self.town.room_start[end] - starts
+        offsets = np.repeat(starts - (lengths.cumsum() - lengths), lengths)
+        entries = self.town.roster[offsets + np.arange(len(offsets))].astype(np.intp)
         return (entries >> ACTIVITY_BITS)[where.value >> (entries & ACTIVITY_MASK) & 1 == 1]
 
     def contacts(self, people: NDArray[np.integer], where: Where) -> NDArray[np.intp]:
         """Return, once each, all the others in these people's rooms for these activities."""
         people = np.flatnonzero(people) if people.dtype == bool else people.astype(np.intp)
-        rooms = self.town.room_of[people][:, where.codes].ravel()
-        rooms = rooms[rooms != NO_ROOM]
+        if len(people) and not 0 <= people.min() <= people.max() < len(self):
+            raise IndexError(f"people's indices run from 0 to {len(self) - 1}")
         met = np.zeros(len(self), bool)
-        met[self._entries(rooms, rooms + 1) >> ACTIVITY_BITS] = True
+        _mark_roommates(self.town, people, where.value, met)
         met[people] = False
         return np.flatnonzero(met)
-
-    def _entries(self, first: NDArray[np.integer], end: NDArray[np.integer]) -> NDArray[np.intp]:
-        """Return the roster entries of several runs of rooms."""
-        starts = self.town.room_start[first]
-        lengths = self.town.room_start[end] - starts
-        offsets = np.repeat(starts - (lengths.cumsum() - lengths), lengths)
-        return self.town.roster[offsets + np.arange(len(offsets))].astype(np.intp)
 
     def room_weights(self, rule: str) -> NDArray[np.float32]:
         """Return, for each room, the hazard to all its other members per unit of the rate."""
@@ -186,3 +182,15 @@ def _index_rooms(
     for room in range(len(room_start) - 1):
         for entry in roster[room_start[room] : room_start[room + 1]]:
             room_of[entry >> ACTIVITY_BITS, entry & ACTIVITY_MASK] = room
+
+
+@kernel
+def _mark_roommates(
+    town: Town, people: NDArray[np.intp], activities: int, met: NDArray[np.bool_]
+) -> None:
+    for person in people:
+        for activity in range(town.room_of.shape[1]):
+            room = town.room_of[person, activity]
+            if activities >> activity & 1 and room != NO_ROOM:
+                for entry in town.roster[town.room_start[room] : town.room_start[room + 1]]:
+                    met[entry >> ACTIVITY_BITS] = True

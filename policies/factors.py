@@ -21,6 +21,7 @@ _RULE = np.dtype(
     [("factor", np.float64), ("where", np.int64), ("mask", np.int32), ("row", np.int32)]
 )
 _NONE = -1
+_BLOCK = 2048
 
 
 class Contribution(NamedTuple):
@@ -30,6 +31,7 @@ class Contribution(NamedTuple):
     people: Mask | None  # None for everyone
     factor: float | NDArray[np.float32]
     where: int
+    largest: float = 1.0  # the factor's highest value, where that is above 1
 
 
 class Factors(NamedTuple):
@@ -49,7 +51,7 @@ class Factors(NamedTuple):
         masks: list[Mask] = []
         rows: list[NDArray[np.float32]] = []
         for code, name in enumerate(CHANNELS):
-            for channel, people, factor, where in contributions:
+            for channel, people, factor, where, largest in contributions:
                 if channel != name:
                     continue
                 mask = row = _NONE
@@ -59,9 +61,9 @@ class Factors(NamedTuple):
                 if isinstance(factor, np.ndarray):
                     row = len(rows)
                     rows.append(factor)
-                    factor = float(factor.max())
+                    factor = 1.0
                 if code in (INFECTIOUSNESS, SUSCEPTIBILITY):
-                    ceiling *= max(factor, 1.0)
+                    ceiling *= max(largest, 1.0)
                 rules.append((factor, where, mask, row))
             first[code + 1] = len(rules)
         return cls(
@@ -97,21 +99,46 @@ def factor_of(factors: Factors, channel: int, person: int, activity: int) -> flo
 
 
 @kernel
-def scale_by(factors: Factors, channel: int, activity: int, values: NDArray[np.float32]) -> None:
-    """Multiply each person's value by their `factor_of`, in loops that vectorise."""
+def scale_by(
+    factors: Factors, channel: int, activity: int, values: NDArray[np.float32], first: int
+) -> None:
+    """Multiply the values of the people from `first` on by their `factor_of`, in vector loops."""
     for index in range(factors.first[channel], factors.first[channel + 1]):
         rule = factors.rules[index]
         if not rule["where"] >> activity & 1:
             continue
         factor, mask, row = np.float32(rule["factor"]), rule["mask"], rule["row"]
         if row != _NONE:
-            for person in range(len(values)):
-                if mask == _NONE or factors.masks[mask, person]:
-                    values[person] *= factors.rows[row, person]
+            for offset in range(len(values)):
+                if mask == _NONE or factors.masks[mask, first + offset]:
+                    values[offset] *= factors.rows[row, first + offset]
         elif mask != _NONE:
-            selected = factors.masks[mask]
-            for person in range(len(values)):
-                values[person] *= factor if selected[person] else np.float32(1)
+            selected = factors.masks[mask, first:]
+            for offset in range(len(values)):
+                values[offset] *= factor if selected[offset] else np.float32(1)
         else:
-            for person in range(len(values)):
-                values[person] *= factor
+            for offset in range(len(values)):
+                values[offset] *= factor
+
+
+def trips_prevented(factors: Factors, activity: int, expected: NDArray[np.float32]) -> float:
+    """Return how many of each person's `expected` trips were neither made nor done from home."""
+    columns = np.zeros((3, min(len(expected), _BLOCK)), np.float32)
+    _sum_prevented(factors, activity, expected, columns)
+    return float(columns[2].sum(dtype=float))
+
+
+@kernel
+def _sum_prevented(
+    factors: Factors, activity: int, expected: NDArray[np.float32], columns: NDArray[np.float32]
+) -> None:
+    """Work through the people in blocks that stay in the cache, adding up in `columns[2]`."""
+    for first in range(0, len(expected), _BLOCK):
+        block = expected[first : first + _BLOCK]
+        on_site, attends, sums = columns[0, : len(block)], columns[1, : len(block)], columns[2]
+        for offset in range(len(block)):
+            on_site[offset], attends[offset] = block[offset], 1
+        scale_by(factors, REMOTE, activity, on_site, first)
+        scale_by(factors, ATTENDANCE, activity, attends, first)
+        for offset in range(len(block)):
+            sums[offset] += on_site[offset] * (np.float32(1) - attends[offset])

@@ -113,10 +113,14 @@ class Mandate:
         mask = as_mask(people, self._population)
         if self.reach is not None:
             mask = self.reach if mask is None else mask & self.reach
-        largest = 1 if channel in ("attendance", "remote") else _LARGEST_FACTOR
-        self.measures.contribute(Contribution(channel, mask, self._checked(factor, largest), where))
+        limit = 1 if channel in ("attendance", "remote") else _LARGEST_FACTOR
+        checked, largest = self._checked(factor, limit)
+        self.measures.contribute(Contribution(channel, mask, checked, where, largest))
 
-    def _checked(self, factor: ArrayLike, largest: float) -> float | NDArray[np.float32]:
+    def _checked(
+        self, factor: ArrayLike, limit: float
+    ) -> tuple[float | NDArray[np.float32], float]:
+        """Return a factor as the engine takes it, and its largest value."""
         checked: float | NDArray[np.float32]
         if isinstance(factor, float | int) or np.ndim(factor) == 0:
             low = high = checked = float(np.asarray(factor))
@@ -128,11 +132,9 @@ class Mandate:
                     f"not {checked.shape}"
                 )
             low, high = checked.min(), checked.max()
-        if not 0 <= low <= high <= largest:
-            raise ValueError(
-                f"this factor runs from 0 to {largest}, not {low if low < 0 else high}"
-            )
-        return checked
+        if not 0 <= low <= high <= limit:
+            raise ValueError(f"this factor runs from 0 to {limit}, not {low if low < 0 else high}")
+        return checked, float(high)
 
     def record(self, column: str, value: float) -> None:
         """Set today's value of one of the policy's columns."""

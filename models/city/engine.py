@@ -15,7 +15,7 @@ from ...core.random import stream
 from ...disease.course import Course
 from ...disease.table import Disease
 from ...disease.transmission import Transmission
-from ...policies.factors import ATTENDANCE, REMOTE, Factors, scale_by
+from ...policies.factors import ATTENDANCE, Factors, trips_prevented
 from ...spaces.activities import ACTIVITIES, AT_SCHOOL, AT_WORK
 from . import routines, stages
 from .world import (
@@ -170,7 +170,7 @@ class Engine:
         for activity in (AT_WORK, AT_SCHOOL) if factors.has(ATTENDANCE) else ():
             expected = self.population.expected_trips.get((self.day.type, activity))
             if expected is not None:
-                lost[activity] += _prevented(expected, factors, activity)
+                lost[activity] += trips_prevented(factors, activity, expected)
         return round(lost[AT_WORK], 2), round(lost[AT_SCHOOL], 2)
 
     def activities(self, minute: int) -> NDArray[np.uint8]:
@@ -203,12 +203,3 @@ def attempts_per_day(population: Population, disease: Disease, rule: str) -> flo
     heaviest = population.remember(("heaviest", rule), population.room_weights(rule).max)
     shedding = max(state.infectiousness for state in disease.states.values())
     return 2 * MINUTES_PER_DAY * shedding * float(heaviest)  # at home all day, and out all day
-
-
-def _prevented(expected: NDArray[np.float32], factors: Factors, activity: int) -> float:
-    """Return the expected trips that were neither made nor replaced by a day of remote work."""
-    trips = expected.copy()
-    scale_by(factors, REMOTE, activity, trips)
-    on_site = trips.copy()
-    scale_by(factors, ATTENDANCE, activity, trips)
-    return float(np.subtract(on_site, trips, out=trips).sum())

@@ -82,5 +82,5 @@ class Engine:
 
     def _product(self, channel: int) -> NDArray[np.float32]:
         product = np.ones(len(self.outbreak.state), np.float32)
-        scale_by(self.factors, channel, frames.ACTIVITY, product)
+        scale_by(self.factors, channel, frames.ACTIVITY, product, 0)
         return product
