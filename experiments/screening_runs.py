@@ -14,7 +14,6 @@ from ..core.wording import counted
 from ..models.scenario import Scenario
 from .designs import Ranges, latin_hypercube, scenario_at
 from .execution import ordered_map
-from .sweep_plan import Task
 
 _STRETCH = 1.25  # puts a tenth of the points on each end of a range
 
@@ -63,7 +62,7 @@ def run_settings(
     points = settings.to_dict("records")
     scenarios = [scenario_at(scenario, point) for point in points]
     total, rows = len(points) * runs, []
-    tasks = (Task(scenarios[run // runs], seed_of(run)) for run in range(total))
+    tasks = ((scenarios[run // runs], seed_of(run)) for run in range(total))
     progress(0, total)
     for run, summary in enumerate(ordered_map(_summary, tasks, total, **workers._asdict())):
         point = run // runs
@@ -72,7 +71,8 @@ def run_settings(
     return pd.DataFrame(rows)
 
 
-def _summary(task: Task) -> dict[str, float]:
-    model = task.scenario.create_model(task.seed)
+def _summary(task: tuple[Scenario, int]) -> dict[str, float]:
+    scenario, seed = task
+    model = scenario.create_model(seed)
     model.run_model()
     return model.summary()
