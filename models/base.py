@@ -43,7 +43,7 @@ class EpidemicModel(mesa.Model, Generic[ScenarioT]):
         rng: Seeding = None,
         model_reporters: Mapping[str, Any] | None = None,
         agent_reporters: Mapping[str, Any] | None = None,
-        **overrides: Any,
+        **kwargs: Any,  # Mesa 3.3's SolaraViz insists on this name
     ) -> None:
         """Build the model at day 0.
 
@@ -52,9 +52,9 @@ class EpidemicModel(mesa.Model, Generic[ScenarioT]):
             rng: The seed. Without it the scenario's is used, and without that a fresh one.
             model_reporters: More reporters for the DataCollector, in Mesa's forms.
             agent_reporters: Reporters to call on every agent, every day.
-            **overrides: Settings by dotted key. An unknown key is an error.
+            **kwargs: Settings by dotted key. An unknown key is an error.
         """
-        scenario = load_scenario(self.default_preset if config is None else config, overrides)
+        scenario = load_scenario(self.default_preset if config is None else config, kwargs)
         if not isinstance(scenario, self.scenario_type):
             raise HayariError(
                 f"'{scenario.name}' is a {scenario.model} scenario, which "
