@@ -15,8 +15,8 @@ from hayari.experiments.comparisons import compare
 from hayari.experiments.sweeps import sweep
 
 KEY, LEVELS = "policies.masks.coverage", [0.0, 0.1, 0.2, 0.3]
-RUNS = 50
-REPEATS = 3
+RUNS = 80
+REPEATS = 2
 SMALL = {"city.houses": 20, "days": 8, "policies": None}
 MILD = {"coverage": 0.2, "start_day": 40}
 

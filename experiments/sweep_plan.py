@@ -22,10 +22,32 @@ from .designs import Point, grid, label_of, latin_hypercube, scenario_at
 _UNSIMULATED = {"name", "description", "sources", "runs", "seed"}
 
 
-class Task(NamedTuple):
-    """One run. It carries its whole scenario, so a worker needs no file and no plug-in."""
+class Variant:
+    """The scenario at one point. It travels as the validated parts that differ from the sweep's.
 
-    scenario: Scenario
+    So a worker needs no file and looks up no policy by name, and unchanged tables are not resent.
+    """
+
+    def __init__(self, base: Scenario, scenario: Scenario) -> None:
+        self._scenario: Scenario | None = scenario
+        parts = {name: getattr(scenario, name) for name in type(scenario).model_fields}
+        self._parts = {
+            name: part for name, part in parts.items() if part is not getattr(base, name)
+        }
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_scenario": None}
+
+    def of(self, base: Scenario) -> Scenario:
+        """Return the whole scenario, given the sweep's."""
+        self._scenario = self._scenario or base.replace(**self._parts)
+        return self._scenario
+
+
+class Task(NamedTuple):
+    """One run."""
+
+    variant: Variant
     seed: int
 
 
@@ -77,9 +99,9 @@ class SweepPlan:
         """Yield the runs from number `first` on."""
         runs = self.scenario.runs
         for number in range(first // runs, len(self.points)):
-            scenario = self._scenario_at(self.points[number])
+            variant = Variant(self.scenario, self._scenario_at(self.points[number]))
             for run in range(max(first, number * runs), (number + 1) * runs):
-                yield Task(scenario, self.seed_of(run))
+                yield Task(variant, self.seed_of(run))
 
     def seed_of(self, run: int) -> int:
         """Return a run's seed. Every point has those of an ensemble of the scenario."""

@@ -11,6 +11,7 @@ import pandas as pd
 
 from ..core.errors import HayariError
 from ..data.writing import csv_bytes
+from ..models.scenario import Scenario
 from .designs import label_of
 from .sweep_plan import SweepPlan, Task
 
@@ -18,11 +19,15 @@ _ROWS_AT_ONCE = 500
 _LONGEST_ERROR = 2_000
 
 
-def record_of(task: Task) -> bytes:
+def record_of(base: Scenario, task: Task) -> bytes:
     """Make one run, and return a line of JSON with its results or with why it failed."""
+    import mesa  # slow to import, and a mistake in the sweep should not wait for it
+
     try:
-        model = task.scenario.create_model(task.seed)
+        model = task.variant.of(base).create_model(task.seed)
         model.run_model()
+        # Mesa 3.3 numbers agents in a table of all models, which would keep each of them alive.
+        getattr(mesa.Agent, "_ids", {}).pop(model, None)
         columns = model.datacollector.model_vars
         row = ",".join(["%s"] * len(columns))
         record = {

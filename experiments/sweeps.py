@@ -132,7 +132,9 @@ def _records(
 ) -> Iterator[bytes]:
     progress(first, plan.total)
     tasks, left = plan.tasks(first), plan.total - first
-    records = ordered_map(record_of, tasks, left, jobs=jobs, executor=executor)
+    records = ordered_map(
+        partial(record_of, plan.scenario), tasks, left, jobs=jobs, executor=executor
+    )
     for done, record in enumerate(records, first + 1):
         yield record
         progress(done, plan.total)

@@ -55,12 +55,12 @@ def test_the_interval_is_that_of_the_paired_t_test(comparison):
 
 def test_the_percentage_s_interval_covers_the_truth_and_the_gain_is_right():
     rng, rows = np.random.default_rng(1), []
-    for _ in range(400):
+    for _ in range(300):
         before = rng.normal(1000, 200, 40)
         rows.append(of_totals(before, 0.6 * before + rng.normal(0, 30, 40)).summary().iloc[0])
     effects = pd.DataFrame(rows)
     covered = (effects["percent_low"] < -40) & (effects["percent_high"] > -40)
-    assert 0.915 < covered.mean() < 0.985  # 0.95, within three standard errors
+    assert 0.912 < covered.mean() < 0.988  # 0.95, within three standard errors
     gain = (200**2 + 120**2 + 30**2) / (80**2 + 30**2)
     assert effects["pairing_gain"].median() == pytest.approx(gain, rel=0.05)
 

@@ -6,6 +6,7 @@ import sys
 import tracemalloc
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
+import mesa
 import pandas as pd
 import pytest
 from sweeping import PLUGIN, RUNS, VARY, StopError, small_sweep, stop_after, tables_in, write_study
@@ -294,3 +295,23 @@ def test_no_finished_run_stays_in_memory(study, out):
     finally:
         tracemalloc.stop()
     assert held[1] - held[0] < (out / "daily.csv").stat().st_size / 3
+
+
+@pytest.mark.parametrize(
+    ("preset", "vary"),
+    [
+        ("covid-town", {"policies": [None], "transmission.r0": [1.5, 3]}),
+        ("collision", {"initial.infected": [1, 50]}),
+        ("two-regions", {"days": [2, 4]}),
+    ],
+)
+def test_every_model_s_points_reach_a_worker_whole_and_no_model_outlives_its_run(preset, vary):
+    def living_models():
+        gc.collect()
+        return sum(issubclass(type(each), mesa.Model) for each in gc.get_objects())
+
+    options = {"vary": vary, "overrides": {"days": 4}, "runs": 2}
+    before, here = living_models(), small_sweep(preset, **options)
+    assert living_models() <= before
+    with ThreadPoolExecutor(1) as executor:
+        assert small_sweep(preset, executor=executor, **options).daily.equals(here.daily)
