@@ -65,7 +65,7 @@ def number_types(scenario: Scenario, ranges: Ranges) -> dict[str, type[int] | ty
     _check_keys(ranges)
     kinds = {}
     for key, ends in ranges.items():
-        low, high = _ends(key, ends)
+        low, high = range_ends(key, ends)
         kinds[key] = _number_type(scenario, key, low)
         if kinds[key] is int and math.ceil(low) > high:
             raise HayariError(f"{key}: takes whole numbers, and {low:g} to {high:g} holds none")
@@ -114,7 +114,8 @@ def _listed(key: str, values: Iterable[Any]) -> list[Any]:
     return list(listed.values())
 
 
-def _ends(key: str, ends: Sequence[float]) -> tuple[float, float]:
+def range_ends(key: str, ends: Sequence[float]) -> tuple[float, float]:
+    """Return the low and the high end of a key's range, having checked them."""
     try:
         low, high = ends
         if -math.inf < low < high < math.inf:

@@ -73,6 +73,11 @@ def ordered_map(
         yield from _on_local_workers(function, remaining, total, jobs)
 
 
+def jobs_for(seconds: float) -> int:
+    """Return the `jobs` for work of this length that comes as many short calls of `ordered_map`."""
+    return _affordable_workers() if seconds > 2 * _WORKER_START_SECONDS else 1
+
+
 def _while_quick(
     function: Callable[[TaskT], ResultT], tasks: Iterator[TaskT], total: int
 ) -> Iterator[ResultT]:
