@@ -133,6 +133,6 @@ def peak_sentence(forecast: Forecast) -> str:
 def _report(kind: str, result: Forecast | Backtest, lead: str) -> Report:
     title = kind if result.location == NO_LOCATION else f"{kind} for {result.location}"
     report = Report(title, lead)
-    for note in result.notes:
-        report.warning(note)
+    if result.notes:
+        report.warning(" ".join(result.notes))
     return report

@@ -90,4 +90,6 @@ def _weekly_totals(days: pd.Series, last_day: pd.Timestamp) -> tuple[pd.Series, 
         notes.append(f"The week of {totals.index[-1].date()} is not over, and was left out.")
     if scaled := int((usable & (reported < 7)).sum()):
         notes.append(f"Scaled {counted(scaled, 'week')} with 4 to 6 reported days up to 7 days.")
-    return (totals * (7 / reported)).where(usable), notes
+    whole_weeks = totals * (7 / reported)
+    counts_kept_whole = whole_weeks.where(totals % 1 > 0, whole_weeks.round())
+    return counts_kept_whole.where(usable), notes

@@ -24,8 +24,9 @@ def test_days_are_summed_from_monday_and_an_unfinished_week_is_left_out():
 def test_missing_days_are_not_zeros():
     days = days_of([10] * 28, "2024-01-01")
     days.iloc[[8, 9, 14, 15, 16, 17]] = np.nan
+    days.iloc[7] = 11
     weeks, notes = weekly(days)
-    np.testing.assert_array_equal(weeks, [70, 70, np.nan, 70])
+    np.testing.assert_array_equal(weeks, [70, 71, np.nan, 70])
     assert "Scaled 1 week" in notes[1]
 
 
