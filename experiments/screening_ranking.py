@@ -91,7 +91,7 @@ def front(ranked: pd.DataFrame, goal: Goal) -> pd.DataFrame:
     for name in goal.limits.keys() - {goal.cost, goal.minimize}:
         ranked = ranked[ranked[name] <= goal.limits[name]]
     ordered = ranked.sort_values([goal.cost, goal.minimize])
-    best_before = ordered[goal.minimize].cummin().shift(fill_value=np.inf)
+    best_before = ordered[goal.minimize].cummin().shift().fillna(np.inf)
     return ordered[ordered[goal.minimize] < best_before].reset_index(drop=True)
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from concurrent.futures import Executor
+from functools import partial
 from typing import NamedTuple
 
 import pandas as pd
@@ -12,7 +13,7 @@ from ..core.limits import MAX_RUNS
 from ..core.progress import Progress
 from ..core.wording import counted
 from ..models.scenario import Scenario
-from .designs import Ranges, latin_hypercube, scenario_at
+from .designs import Point, Ranges, latin_hypercube, scenario_at
 from .execution import ordered_map
 
 _STRETCH = 1.25  # puts a tenth of the points on each end of a range
@@ -40,7 +41,8 @@ def design_with_edges(scenario: Scenario, ranges: Ranges, samples: int, seed: in
 
 def require_runs(option: str, runs: int, settings: int, least: int = 1) -> None:
     """Refuse a number of runs for each setting that is too small, or too large in all."""
-    if not least <= runs <= (most := MAX_RUNS // max(settings, 1)):
+    most = MAX_RUNS // max(settings, 1)
+    if not least <= runs <= most:
         raise HayariError(
             f"{option}: should be from {least} to {most:,} for {counted(settings, 'setting')}, "
             f"not {runs:,}"
@@ -60,19 +62,21 @@ def run_settings(
     Unlike a sweep, this takes any settings, and any seed for each number of a run.
     """
     points = settings.to_dict("records")
-    scenarios = [scenario_at(scenario, point) for point in points]
+    for point in points:  # a mistake at any of them is found before the first run
+        scenario_at(scenario, point)
     total, rows = len(points) * runs, []
-    tasks = ((scenarios[run // runs], seed_of(run)) for run in range(total))
+    tasks = ((points[run // runs], seed_of(run)) for run in range(total))
     progress(0, total)
-    for run, summary in enumerate(ordered_map(_summary, tasks, total, **workers._asdict())):
-        point = run // runs
-        rows.append({**points[point], "run": run, **summary, "seed": seed_of(run), "point": point})
+    summaries = ordered_map(partial(_summary, scenario), tasks, total, **workers._asdict())
+    for run, summary in enumerate(summaries):
+        row = {**points[run // runs], "run": run, **summary, "seed": seed_of(run)}
+        rows.append(row | {"point": run // runs})
         progress(run + 1, total)
     return pd.DataFrame(rows)
 
 
-def _summary(task: tuple[Scenario, int]) -> dict[str, float]:
-    scenario, seed = task
-    model = scenario.create_model(seed)
+def _summary(scenario: Scenario, task: tuple[Point, int]) -> dict[str, float]:
+    point, seed = task
+    model = scenario_at(scenario, point).create_model(seed)
     model.run_model()
     return model.summary()

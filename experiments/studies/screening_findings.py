@@ -17,6 +17,7 @@ _PUBLISHED_R2: dict[tuple[str, ...], float] = {
     (TEST, OUTLIERS): 0.9819,
 }
 _PUBLISHED_EXPONENTS = {"c": ("C", 7), "epsilon": ("ε", -9), "gamma": ("γ", -3)}
+_ABOUT_PERCENT = 5
 _RESAMPLES = 1_000
 _RESAMPLED = "The interval holds 90% of resamplings of the scenarios."
 
@@ -65,7 +66,8 @@ def _accuracy(scenarios: pd.DataFrame, best: str, seed: int) -> Iterator[Finding
         return Finding(quantity, published, scores[0], low, high, note, tolerance=0.00005)
 
     for parts, published in _PUBLISHED_R2.items():
-        yield finding("the SVR", SVR, parts, published, _RESAMPLED)
+        cause = "The SVR cannot know that a town runs out of people. " if OUTLIERS in parts else ""
+        yield finding("the SVR", SVR, parts, published, cause + _RESAMPLED)
     note = f"{best}, chosen on the training set alone. {_RESAMPLED}"
     for part in (TEST, OUTLIERS):
         yield finding("the best surrogate", best, (part,), None, note)
@@ -114,20 +116,24 @@ def _stay_at_home(table: pd.DataFrame) -> Iterator[Finding]:
     weak, middle, strong = (simulated[reduction] for reduction in LEVELS[REDUCTION])
     yield Finding(
         "Change in infections from the first threshold to the last, at a reduction of 30%, in %",
-        None,
+        0,
         100 * (weak.iloc[-1] / weak.iloc[0] - 1),
-        note="The paper finds them about constant.",
+        note=f"The paper finds them about constant, taken to mean within {_ABOUT_PERCENT}%.",
+        tolerance=_ABOUT_PERCENT,
     )
-    for label, before, after, claim in [
-        ("30% to 60%", weak, middle, "about equal"),
-        ("60% to 90%", middle, strong, "very different"),
-    ]:
-        yield Finding(
-            f"Fall in infections as the reduction goes from {label}, in %",
-            None,
-            100 * (1 - after.mean() / before.mean()),
-            note=f"The paper finds the two {claim}.",
-        )
+    yield Finding(
+        "Fall in infections as the reduction goes from 30% to 60%, in %",
+        0,
+        100 * (1 - middle.mean() / weak.mean()),
+        note=f"The paper finds the two about equal, taken to mean within {_ABOUT_PERCENT}%.",
+        tolerance=_ABOUT_PERCENT,
+    )
+    yield Finding(
+        "Fall in infections as the reduction goes from 60% to 90%, in %",
+        None,
+        100 * (1 - strong.mean() / middle.mean()),
+        note="The paper finds a large fall, and gives no number.",
+    )
     between = runs[~runs[REDUCTION].isin(LEVELS[REDUCTION])]
     yield Finding(
         "Mean error of the SVR at reductions of 70% and 80%, in %",

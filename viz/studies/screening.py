@@ -33,7 +33,11 @@ def report(report: Report, study: Study) -> None:
         "each also predicted the top 15% of the training set from the rest of it. "
         f"The best in that rehearsal: {chosen(rehearsal)}.",
     )
-    report.figure(_predictions(scenarios), "Each dot is one scenario's mean number infected.")
+    report.figure(
+        _predictions(scenarios),
+        "Each dot is one scenario's mean number infected. Only the last surrogate, which learns "
+        "the share infected, knows that no more can be infected than live in the town.",
+    )
     scores = {
         f"R², {part}": [score(scenarios, name, part) for name in rehearsal["surrogate"]]
         for part in _COLORS
