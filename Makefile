@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: run app test lint bench
+.PHONY: run app test test-oldest lint bench
 
 run: $(VENV)/.run
 	$(BIN)/hayari run oshima
@@ -13,6 +13,12 @@ app: $(VENV)/.run
 
 test: $(VENV)/.test
 	$(BIN)/python -m pytest -n 2 --dist loadfile $(TESTS)
+
+# The tests, with each dependency at the lowest version that pyproject.toml allows.
+test-oldest:
+	mkdir -p .venv-oldest
+	sed -nE '/^dependencies|^cluster/,/]/s/.*"([a-z-]+)>=([0-9.]+).*/\1==\2/p' pyproject.toml > .venv-oldest/constraints.txt
+	$(MAKE) test VENV=.venv-oldest PIP_OPTIONS='--constraint .venv-oldest/constraints.txt'
 
 # mypy must see the tree under the name `hayari`, hence the link.
 lint: $(VENV)/.test

@@ -1,9 +1,18 @@
+from .analysis.surrogates.surrogate import Surrogate, load_surrogate
 from .core.errors import HayariError, HayariWarning
 from .core.settings import Count, NonNegative, Positive, Probability
 from .data.surveillance import read_surveillance
+from .experiments.calibration import calibrate
+from .experiments.calibration_result import Calibration
+from .experiments.cluster import connect_cluster
+from .experiments.comparisons import Comparison, compare
 from .experiments.ensembles import Ensemble, simulate
+from .experiments.forecasts import Backtest, Forecast, backtest, forecast
+from .experiments.posterior import read_posterior
 from .experiments.results import Results, open_results
+from .experiments.screening import Screening, screen
 from .experiments.studies.study import Study, reproduce
+from .experiments.sweeps import Sweep, sweep
 from .models.loading import load_scenario
 from .policies.policy import Policy, Today
 from .policies.registry import load_plugin
@@ -12,8 +21,12 @@ from .spaces.activities import Where
 
 __all__ = [
     "EVERYONE",
+    "Backtest",
+    "Calibration",
+    "Comparison",
     "Count",
     "Ensemble",
+    "Forecast",
     "HayariError",
     "HayariWarning",
     "NonNegative",
@@ -21,13 +34,25 @@ __all__ = [
     "Positive",
     "Probability",
     "Results",
+    "Screening",
     "Study",
+    "Surrogate",
+    "Sweep",
     "Today",
     "Where",
+    "backtest",
+    "calibrate",
+    "compare",
+    "connect_cluster",
+    "forecast",
     "load_plugin",
     "load_scenario",
+    "load_surrogate",
     "open_results",
+    "read_posterior",
     "read_surveillance",
     "reproduce",
+    "screen",
     "simulate",
+    "sweep",
 ]

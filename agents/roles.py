@@ -81,8 +81,11 @@ class Travel(Settings):
     """The shares of a role who travel to work or school in each way."""
 
     foot: Probability = 0
+    """The share who walk."""
     car: Probability = 0
+    """The share who drive."""
     train: Probability = 0
+    """The share who ride a train."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 from scipy.spatial import cKDTree
 
-from hayari.models import load_scenario
+from hayari import load_scenario
 from hayari.models.collision.model import CollisionModel
 
 TARGET = 25

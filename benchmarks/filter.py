@@ -16,9 +16,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import gammaln, xlogy
 
+from hayari import load_scenario
 from hayari.analysis.filtering.scenarios import filter_scenario
 from hayari.data.bundled import kansai_kanto_covid
-from hayari.models import Scenario, load_scenario
+from hayari.models import Scenario
 
 PARTICLES = 100_000
 PAPER_PARTICLES = 2_621_440

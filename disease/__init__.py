@@ -1,1 +1,5 @@
 """Diseases as tables, the rules of transmission, and their compartmental form."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -127,7 +127,7 @@ def _extended(parent: Scenario | None, layer: _Layer) -> Scenario:
     table = opened(parent) if parent else {"model": model}
     keys = {".".join(path) for path in given}
     for group in kind.alternatives:
-        for key in set(group) - keys if keys.intersection(group) else ():
+        for key in set(group) - keys - set(kind.tables) if keys.intersection(group) else ():
             table = assigned(table, tuple(key.split(".")), None)
     # A whole table goes in before any change to a part of it, whichever was written first.
     for path, value in sorted(_resolved(kind, layer), key=lambda pair: len(pair[0])):

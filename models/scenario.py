@@ -28,7 +28,8 @@ class Scenario(Settings):
 
     Attributes:
         tables: The dotted keys that a file gives as a table's path, with the type of a row.
-        alternatives: Groups of dotted keys of which a later one replaces an earlier one.
+        alternatives: Groups of dotted keys of which a later one replaces an earlier one, unless
+            that is a table.
     """
 
     tables: ClassVar[Mapping[str, type[Settings]]] = {}

@@ -1,5 +1,3 @@
-from .policy import Policy, Today
-from .registry import load_plugin
-from .selection import EVERYONE
+from .selection import distinct
 
-__all__ = ["EVERYONE", "Policy", "Today", "load_plugin"]
+__all__ = ["distinct"]

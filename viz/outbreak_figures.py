@@ -20,6 +20,9 @@ def course(ensemble: Ensemble, equations: pd.DataFrame | None) -> Figure:
     figure, (states, incidence) = panels(1, 2, width_ratios=[3, 2])
     days = np.arange(ensemble.scenario.days + 1)
     drawn = [(states, name, color) for name, color in STATE_COLORS.items()]
+    susceptible = ensemble.curves("S")
+    if susceptible.min() > 0.9 * susceptible.max() and np.ptp(susceptible):
+        del drawn[0]  # it would flatten all the other curves
     for axes, column, color in [*drawn, (incidence, "new_infections", STATE_COLORS["I"])]:
         runs = ensemble.curves(column)
         if runs.any():

@@ -55,7 +55,8 @@ class CityScenario(AgentScenario):
     alternatives = (
         *AgentScenario.alternatives,
         ("transmission.rate_per_minute", "transmission.r0"),
-        ("city.population", "city.houses"),
+        ("city.population", "city.houses", "city.areas"),
+        ("city.districts", "city.areas"),
     )
 
     initial: CityInitial = Field(default_factory=CityInitial)

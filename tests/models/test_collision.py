@@ -7,10 +7,10 @@ import pytest
 from matplotlib.figure import Figure
 from mesa.experimental.continuous_space import ContinuousSpace
 
+from hayari import load_scenario
 from hayari.core.errors import HayariError
 from hayari.disease.table import disease_names
 from hayari.experiments.ensembles import simulate
-from hayari.models import load_scenario
 from hayari.models.collision.model import CollisionModel
 from hayari.policies.policy import Policy
 

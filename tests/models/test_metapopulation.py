@@ -10,11 +10,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import optimize, stats
 
+from hayari import load_scenario
 from hayari.core.errors import HayariError
 from hayari.core.random import stream
 from hayari.disease.equations import solve_equations
 from hayari.disease.table import disease_names
-from hayari.models import load_scenario
 from hayari.models.metapopulation.model import MetapopulationModel
 from hayari.models.metapopulation.simulator import Simulator
 from hayari.models.saving import scenario_files

@@ -8,8 +8,7 @@ import cloudpickle
 import pytest
 from policy_runs import daily, finished, town
 
-from hayari import HayariError, Policy, load_plugin
-from hayari.models import load_scenario
+from hayari import HayariError, Policy, load_plugin, load_scenario
 from hayari.policies import registry
 from hayari.policies.policy import DEFINED
 

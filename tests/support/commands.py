@@ -18,13 +18,14 @@ class Outcome(NamedTuple):
 
 
 def hayari(*arguments):
-    out, err, status = io.StringIO(), io.StringIO(), 0
+    out, err = (io.TextIOWrapper(io.BytesIO(), "utf-8", write_through=True) for _ in range(2))
+    status = 0
     with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
         try:
             main(list(map(str, arguments)))
         except SystemExit as stop:
             status = stop.code
-    return Outcome(status, out.getvalue(), err.getvalue())
+    return Outcome(status, out.buffer.getvalue().decode(), err.buffer.getvalue().decode())
 
 
 def hayari_process(*arguments, **options):

@@ -1,6 +1,6 @@
 """Small runs for the tests of policies."""
 
-from hayari.models import load_scenario
+from hayari import load_scenario
 
 TOWN = {
     "city.population": 3000,

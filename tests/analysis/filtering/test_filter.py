@@ -6,12 +6,12 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from hayari import load_scenario
 from hayari.analysis.filtering.observation import Observation
 from hayari.analysis.filtering.result import CollapseError
 from hayari.analysis.filtering.scenarios import filter_scenario
 from hayari.core.errors import HayariError, HayariWarning
 from hayari.experiments.studies.two_regions_counts import spring_2020
-from hayari.models import load_scenario
 
 NAN = math.nan
 REGIONS = ["kansai", "kanto"]

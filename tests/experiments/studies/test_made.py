@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
+from hayari import load_scenario
 from hayari.core.seeds import derive_seed
 from hayari.experiments.studies import made, made_runs
 from hayari.experiments.studies.study import reproduce
-from hayari.models import load_scenario
 from hayari.viz.studies.findings import study_report
 
 

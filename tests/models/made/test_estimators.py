@@ -3,10 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from hayari import load_scenario
 from hayari.core.errors import HayariError
 from hayari.disease.equations import solve_equations
 from hayari.disease.table import load_disease
-from hayari.models import load_scenario
 from hayari.models.made.estimators import estimate_rates, seir_counts, settled_estimate
 from hayari.models.made.runge_kutta import solve_chain
 from hayari.models.made.shape import Shape

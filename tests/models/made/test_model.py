@@ -5,9 +5,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from hayari import load_scenario
 from hayari.core.errors import HayariError, HayariWarning
 from hayari.experiments.ensembles import simulate
-from hayari.models import CityModel, load_scenario
+from hayari.models import CityModel
 from hayari.models.made.model import BANDED, MadeModel
 from hayari.models.saving import scenario_text
 from hayari.viz.run_report import run_report

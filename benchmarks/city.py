@@ -1,0 +1,89 @@
+"""The metropolis beside Starsim, Covasim, epiworldpy and plain Mesa, and against its population.
+
+Usage: city.py PEERS_PYTHON [PLOT.png]
+
+Each measurement is a process of its own; see peers/measure.py.
+"""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+
+from hayari.viz.style import panels, styled
+
+MEASURE = Path(__file__).parent / "peers" / "measure.py"
+REPEATS = {
+    "hayari": {10_000: 21, 100_000: 21, 1_000_000: 7, 14_000_000: 3},
+    "starsim": {10_000: 3, 100_000: 3, 1_000_000: 3},
+    "covasim": {10_000: 3, 100_000: 3, 1_000_000: 3},
+    "epiworldpy": {10_000: 5, 100_000: 5, 1_000_000: 3},
+    "mesa": {10_000: 3, 100_000: 3},
+}
+TARGETS = {
+    ("starsim", 100_000): 40,
+    ("covasim", 100_000): 40,
+    ("epiworldpy", 100_000): 4,
+    ("starsim", 1_000_000): 20,
+    ("covasim", 1_000_000): 20,
+}
+
+
+def measure(peers_python: str, simulator: str, people: int) -> dict[str, float]:
+    """Return one simulator's median times and attack rate, and its peak memory."""
+    python = sys.executable if simulator == "hayari" else peers_python
+    command = [python, MEASURE, simulator, str(people), str(REPEATS[simulator][people])]
+    output = subprocess.run(command, check=True, stdout=subprocess.PIPE, encoding="utf-8").stdout
+    return json.loads(output.splitlines()[-1])
+
+
+def print_targets(table: pd.DataFrame) -> None:
+    """Print each ratio beside its target."""
+    ours = table.loc["hayari"]
+    for (peer, people), seconds in table["run_s"].drop("hayari").items():
+        target = f" (target: {TARGETS[peer, people]})" if (peer, people) in TARGETS else ""
+        ratio = seconds / ours["run_s"][people]
+        print(f"{people:>10,} people: {ratio:.1f} times as fast as {peer}{target}")
+    each = ours["run_s"] / ours.index
+    growth = 10 * each[1_000_000] / each[100_000]
+    print(f"From 100,000 to 1,000,000 people: {growth:.1f} times the time (target: at most 15)")
+    print(
+        f"14,000,000 people: {each[14_000_000] / each[1_000_000]:.2f} times the time per person "
+        f"(target: at most 2), in {ours['peak_mb'][14_000_000] / 1024:.2f} GB (target: 3)"
+    )
+    shares = ", ".join(f"{share:.2f}" for share in ours["setup_s"] / ours["run_s"])
+    print(f"Building a city against running it, by size: {shares} (target: at most 1)")
+
+
+@styled
+def plot(table: pd.DataFrame, path: str) -> None:
+    """Draw time and memory against population."""
+    figure, (time, memory) = panels(1, 2)
+    for simulator, rows in table.reset_index().groupby("simulator", sort=False):
+        time.loglog(rows["people"], rows["run_s"], "o-", label=simulator)
+        memory.loglog(rows["people"], rows["peak_mb"], "o-")
+    time.set(title="One run of 180 days", xlabel="People", ylabel="Seconds")
+    memory.set(title="Peak memory of the process", xlabel="People", ylabel="MB")
+    figure.legend(loc="outside lower center", ncols=len(REPEATS))
+    figure.savefig(path, dpi=110)
+
+
+def main() -> None:
+    """Measure the simulators in turn at each size, and print the table and the ratios."""
+    rows = [
+        {"simulator": simulator, "people": people, **measure(sys.argv[1], simulator, people)}
+        for people in REPEATS["hayari"]
+        for simulator in REPEATS
+        if people in REPEATS[simulator]
+    ]
+    table = pd.DataFrame(rows).set_index(["simulator", "people"])
+    print(table.round({"setup_s": 4, "run_s": 4, "attack_rate": 2, "peak_mb": 0}), end="\n\n")
+    print_targets(table)
+    if len(sys.argv) > 2:
+        plot(table, sys.argv[2])
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,123 @@
+"""Time one simulator in this process, and print the medians as JSON.
+
+Usage: measure.py SIMULATOR PEOPLE REPEATS
+
+Each simulator is a generator that yields once it is set up, and then yields its attack rate. All
+start with 0.1% infected and run 180 days on one thread. The rates of the peers were chosen so that
+about as many are infected as in the metropolis.
+"""
+
+import json
+import os
+import resource
+import statistics
+import sys
+import time
+from collections.abc import Iterator
+
+DAYS, FIRST_CASES, CONTACTS = 180, 0.001, 10
+
+Steps = Iterator[float]
+
+
+def hayari(people: int, seed: int) -> Steps:
+    """SEIR in homes, schools, workplaces, shops and trains; a new city is built for each seed."""
+    from hayari.models import CityModel
+
+    model = CityModel("metropolis", rng=seed, **{"city.population": people, "city.seed": seed})
+    yield 0
+    model.run_model()
+    yield model.summary()["attack_rate"]
+
+
+def starsim(people: int, seed: int) -> Steps:
+    """SIR on a random network that is drawn anew each day."""
+    import starsim as ss
+
+    disease = ss.SIR(
+        beta=ss.perday(0.024),
+        init_prev=FIRST_CASES,
+        dur_inf=ss.lognorm_ex(mean=ss.days(8)),
+        p_death=0,
+    )
+    sim = ss.Sim(
+        n_agents=people,
+        diseases=disease,
+        networks=ss.RandomNet(n_contacts=CONTACTS),
+        start=ss.days(0),
+        dur=ss.days(DAYS),
+        dt=ss.days(1),
+        rand_seed=seed,
+        verbose=0,
+    )
+    sim.init()
+    yield 0
+    sim.run()
+    yield 1 - sim.results.sir.n_susceptible[-1] / people
+
+
+def covasim(people: int, seed: int) -> Steps:
+    """COVID-19 on fixed household, school, work and community layers, without waning."""
+    import covasim as cv
+
+    sim = cv.Sim(
+        pop_size=people,
+        pop_type="hybrid",
+        pop_infected=round(people * FIRST_CASES),
+        n_days=DAYS,
+        beta=0.014,
+        use_waning=False,
+        rand_seed=seed,
+        verbose=0,
+    )
+    sim.initialize()
+    yield 0
+    sim.run()
+    yield sim.results["cum_infections"][-1] / people
+
+
+def epiworldpy(people: int, seed: int) -> Steps:
+    """SEIR on a fixed small-world network."""
+    from epiworldpy.epimodels import ModelSEIR
+
+    model = ModelSEIR("flu", FIRST_CASES, 0.027, 3, 1 / 5)
+    model.agents_smallworld(people, CONTACTS, False, 0.5)
+    model.verbose_off()
+    yield 0
+    model.run(DAYS, seed)
+    yield 1 - model.get_db().get_today_total()["counts"][0] / people
+
+
+def mesa(people: int, seed: int) -> Steps:
+    """SEIR with one Mesa agent a person, each of the infectious meeting others at random."""
+    from plain_mesa import Town
+
+    model = Town(people, round(people * FIRST_CASES), CONTACTS, seed)
+    yield 0
+    for _ in range(DAYS):
+        model.step()
+    yield 1 - model.datacollector.model_vars["S"][-1] / people
+
+
+def main() -> None:
+    """Warm up on a small population, so that compilation is not timed, and then measure."""
+    for pool in ("OMP", "OPENBLAS", "MKL", "NUMBA"):
+        os.environ[f"{pool}_NUM_THREADS"] = "1"
+    simulator, people, repeats = globals()[sys.argv[1]], int(sys.argv[2]), int(sys.argv[3])
+    list(simulator(2000, 0))
+    rows = []
+    for seed in range(1, repeats + 1):
+        steps, start = simulator(people, seed), time.perf_counter()
+        next(steps)
+        ready = time.perf_counter()
+        attack_rate = float(next(steps))
+        rows.append((ready - start, time.perf_counter() - ready, attack_rate))
+        del steps
+    medians = map(statistics.median, zip(*rows, strict=True))
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss  # bytes on macOS, else kilobytes
+    measured = dict(zip(("setup_s", "run_s", "attack_rate"), medians, strict=True))
+    print(json.dumps(measured | {"peak_mb": peak / 2 ** (20 if sys.platform == "darwin" else 10)}))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,3 @@
+from .forecast_figures import fan_chart
+
+__all__ = ["fan_chart"]
