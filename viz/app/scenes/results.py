@@ -1,0 +1,49 @@
+"""The charts of a comparison and of a screening."""
+
+import numpy as np
+
+from ....analysis.surrogates.surrogate import Surrogate
+from ....experiments.comparisons import Comparison, estimate
+from ....experiments.designs import Point
+from ....experiments.ensembles import OUTCOMES
+from ...palette import INK, MUTED, SERIES
+from .chart import Scene, band, chart, line
+
+_CURVE_POINTS = 41
+
+
+def incidence_bands(comparison: Comparison) -> Scene:
+    """Chart each arm's median new infections, over the middle 90% of its runs."""
+    lines = []
+    for (name, ensemble), color in zip(
+        comparison.ensembles.items(), (MUTED, *SERIES), strict=False
+    ):
+        low, median, high = np.quantile(ensemble.curves("new_infections"), [0.05, 0.5, 0.95], 0)
+        lines += [band(name, color, low, high), line(name, color, median)]
+    title = "New infections: median and 90% of runs"
+    return chart(title, ("Day", "People a day"), (0, len(median) - 1), lines)
+
+
+def averted_chart(comparison: Comparison) -> Scene:
+    """Chart the mean infections that each arm has averted so far, with their 95% interval."""
+    before, lines = comparison.ensembles[comparison.baseline].curves("new_infections"), []
+    for name, color in zip(comparison.arms, SERIES, strict=False):
+        after = comparison.ensembles[name].curves("new_infections")
+        mean, low, high = estimate((before - after).cumsum(axis=1))
+        lines += [band(name, color, low, high), line(name, color, mean)]
+    title = "Infections averted so far: mean and 95% interval"
+    return chart(title, ("Day", "People"), (0, before.shape[1] - 1), lines, level=0)
+
+
+def response_chart(surrogate: Surrogate, point: Point, key: str, outcome: str) -> Scene:
+    """Chart a predicted mean along one key, with the others held at `point`."""
+    span = surrogate.inputs[key]
+    along = np.linspace(span.low, span.high, _CURVE_POINTS)
+    predicted = surrogate.predict(point | {key: along}, [outcome])
+    lines = [
+        band("Mean", SERIES[0], predicted[f"{outcome}_low"], predicted[f"{outcome}_high"], along),
+        line("Mean", SERIES[0], predicted[outcome], along),
+    ]
+    marks = [{"x": point[key], "label": "", "color": INK}]
+    title, axes = "Predicted mean and 95% interval", (key, OUTCOMES[outcome])
+    return chart(title, axes, (span.low, span.high), lines, marks=marks, legend=[])

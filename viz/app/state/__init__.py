@@ -1,0 +1,1 @@
+"""What one browser tab is doing. Nothing here knows of Solara."""

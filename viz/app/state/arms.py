@@ -1,0 +1,149 @@
+"""The arms of a comparison over many paired runs."""
+
+from typing import Annotated, NamedTuple
+
+import pandas as pd
+from pydantic import Field
+
+from ....core.limits import MAX_RUNS
+from ....core.progress import Progress
+from ....core.settings import Settings
+from ....data.writing import csv_bytes
+from ....experiments.comparisons import Comparison, compare
+from ....models.scenario import Scenario
+from ...compare_report import caveats, compare_report, effect_table
+from ...palette import SERIES
+from ...report import setting_text
+from ..scenes.chart import Scene
+from ..scenes.results import averted_chart, incidence_bands
+from .downloads import Download, scenario_download
+from .draft import Draft
+from .job import Job
+from .scenario_draft import ScenarioDraft
+
+MOST_ARMS = len(SERIES) - 1  # the last colour is too near to the baseline's grey
+BASELINE = "Baseline"
+
+
+class Effort(Settings):
+    """How much to simulate."""
+
+    runs: Annotated[int, Field(ge=2, le=MAX_RUNS)] = 30
+    """The runs of each arm. All arms share their seeds, so the runs are paired."""
+
+
+class Compared(NamedTuple):
+    """A finished comparison, ready to show."""
+
+    scenarios: dict[str, Scenario]
+    comparison: Comparison
+    charts: list[Scene]
+    effects: pd.DataFrame
+    differences: list[str]
+    caveats: list[str]
+
+
+class Arms:
+    """Variants of the scenario, each a set of edits that follows it as it changes."""
+
+    def __init__(self, baseline: Scenario) -> None:
+        self.baseline = baseline
+        self.drafts: dict[str, ScenarioDraft] = {}
+        self.effort = Draft(Effort())
+        self.job = Job()
+        self.result: Compared | None = None
+        self.add()
+
+    def add(self) -> ScenarioDraft:
+        """Add an arm that starts as the baseline, and select it. When full, it takes the last."""
+        names = [f"Arm {letter}" for letter in "ABCDEFGH"[:MOST_ARMS]]
+        self.selected = next((name for name in names if name not in self.drafts), names[-1])
+        self.drafts = dict(
+            sorted((self.drafts | {self.selected: ScenarioDraft(self.baseline)}).items())
+        )
+        return self.drafts[self.selected]
+
+    def spare(self) -> ScenarioDraft:
+        """Select an arm that has no edits yet, adding one if need be."""
+        for name, draft in self.drafts.items():
+            if draft.settings == self.baseline:
+                self.selected = name
+                return draft
+        return self.add()
+
+    def select(self, name: str) -> None:
+        """Choose the arm to edit."""
+        if name in self.drafts:
+            self.selected = name
+
+    def remove(self) -> None:
+        """Remove the selected arm, unless it is the only one."""
+        if len(self.drafts) > 1:
+            del self.drafts[self.selected]
+            self.selected = next(iter(self.drafts))
+
+    def rebase(self, baseline: Scenario) -> None:
+        """Follow a change to the baseline."""
+        self.baseline = baseline
+        for draft in self.drafts.values():
+            draft.rebase(baseline)
+
+    @property
+    def scenarios(self) -> dict[str, Scenario]:
+        """The baseline and each arm, by name."""
+        return {BASELINE: self.baseline} | {k: draft.settings for k, draft in self.drafts.items()}
+
+    def run(self) -> None:
+        """Start the comparison."""
+        scenarios, runs = self.scenarios, self.effort.settings.runs
+
+        def work(progress: Progress) -> Compared:
+            baseline, *arms = scenarios.values()
+            done = compare(baseline, *arms, names=list(scenarios), runs=runs, progress=progress)
+            charts = [incidence_bands(done), averted_chart(done)]
+            return Compared(
+                scenarios, done, charts, effect_table(done), _differences(done), caveats(done)
+            )
+
+        self.job.start("Comparing", work, self._finish)
+
+    def _finish(self, result: Compared) -> None:
+        self.result = result
+
+    def downloads(self) -> list[Download]:
+        """Offer each scenario, the tables and the report of the finished comparison."""
+        if self.result is None:
+            return []
+        done = self.result.comparison
+        return [
+            *(
+                scenario_download(name, f"{name.lower().replace(' ', '-')}.toml", each.scenario)
+                for name, each in done.ensembles.items()
+            ),
+            Download(
+                "Effects", "comparison.csv", lambda _: csv_bytes(done.summary().reset_index())
+            ),
+            Download("Each run", "runs.csv", lambda _: csv_bytes(done.runs)),
+            Download("Daily counts", "daily.csv", lambda _: csv_bytes(done.daily)),
+            Download("Report", "report.html", lambda _: compare_report(done).html()),
+        ]
+
+
+def _differences(comparison: Comparison) -> list[str]:
+    """Say how each arm differs. A policy that comes or goes is named without its settings."""
+    changes, sentences = comparison.changes(), []
+    for arm in comparison.arms:
+        rows = changes[changes["arm"] == arm]
+        policies = rows[rows["key"].str.fullmatch(r"policies\..*\.type").astype(bool)]
+        whole = tuple(key.removesuffix("type") for key in policies["key"])
+        parts = [
+            f"with {row.value}" if row.value else f"without {row.baseline}"
+            for row in policies.itertuples()
+        ]
+        parts += [
+            f"{row.key} {'not set' if row.value is None else '= ' + setting_text(row.value)}"
+            for row in rows.itertuples()
+            if not row.key.startswith(whole)
+        ]
+        sentences.append(f"{arm}: {', '.join(parts) or 'the same as the baseline'}.")
+    return sentences

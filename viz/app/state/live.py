@@ -1,0 +1,166 @@
+"""The run on the screen, and the other future that may branch from it."""
+
+import itertools
+from collections.abc import Mapping
+
+import pandas as pd
+
+from ....core.errors import HayariError
+from ....core.progress import Progress
+from ....core.wording import shown
+from ....data.writing import csv_bytes
+from ....experiments.comparisons import compare
+from ....experiments.ensembles import settle, simulate
+from ....models.agent_model import AgentModel
+from ....models.base import EpidemicModel
+from ....models.collision.model import CollisionModel
+from ....models.loading import load_scenario
+from ....models.scenario import Scenario
+from ....policies.policy import Policy
+from ...compare_report import compare_report
+from ...run_report import run_report
+from .downloads import Download, scenario_download
+from .job import message_of
+from .scenario_draft import free_name
+
+FUTURES = ("As it is", "What if")
+
+_numbers = itertools.count()
+
+
+def equations_of(model: EpidemicModel) -> pd.DataFrame | None:
+    """Return the matching ODE's curves, if the disease has such a form."""
+    try:
+        return model.equations()
+    except HayariError:
+        return None
+
+
+def from_day(
+    day: int, before: Mapping[str, Policy], after: Mapping[str, Policy]
+) -> dict[str, Policy]:
+    """Return policies that act as `before` up to `day`, and as `after` from then on.
+
+    A branch that takes these is the very run that they give from day 0, so it has a scenario file.
+    """
+    policies = {}
+    for name, policy in before.items():
+        ended = policy.end_day is not None and policy.end_day <= day
+        if after.get(name) == policy or ended:
+            policies[name] = policy
+        elif day and policy.start_day <= day:
+            policies[name] = policy.replace(end_day=day)
+    for name, policy in after.items():
+        if before.get(name) != policy:
+            if policy.end_day is not None and policy.end_day <= day:
+                raise HayariError(f"{name} ends on day {policy.end_day}, which is already over")
+            start_day = max(policy.start_day, day + 1)
+            taken = {*policies, *after} if name in policies else ()
+            policies[free_name(name, taken)] = policy.replace(start_day=start_day)
+    return policies
+
+
+class Live:
+    """One run that advances on request.
+
+    Attributes:
+        scenario: What is run, with its seed.
+        model: The run itself.
+        equations: The matching ODE's curves, if there are any.
+        branch: The other future, which advances in step with `model`.
+        branch_day: The last day that the two share.
+        run_number: It changes whenever a run starts.
+        moment: It changes whenever there is anything new to draw.
+        error: Why the run cannot go on, such as a fault in a plug-in.
+    """
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = settle(scenario)
+        self.reset()
+        self.equations = equations_of(self.model)
+        self.r0 = shown(self.model.r0) if isinstance(self.model, AgentModel) else ""
+
+    def reset(self) -> None:
+        """Go back to day 0, with the same settings and seed."""
+        self.model = self.scenario.create_model()
+        self.branch: AgentModel | None = None
+        self.branch_day, self.error = 0, ""
+        self.run_number = self.moment = next(_numbers)
+
+    @property
+    def frames_per_day(self) -> int:
+        """The number of pictures in a day."""
+        model = self.model
+        return model.config.particles.frames_per_day if isinstance(model, CollisionModel) else 1
+
+    @property
+    def finished(self) -> bool:
+        """Whether the run cannot advance."""
+        return bool(self.error) or not self.model.running
+
+    def advance(self, frames: int) -> None:
+        """Simulate some frames of both futures."""
+        self.moment = next(_numbers)
+        try:
+            for _ in range(0 if self.error else frames):
+                for model in filter(None, (self.model, self.branch)):
+                    model.step_frame() if isinstance(model, CollisionModel) else model.step()
+        except Exception as error:
+            self.error = message_of(error)
+
+    def finish_day(self) -> None:
+        """Advance to the end of the day that is under way, or else by a whole day."""
+        self.advance(self.frames_per_day - self._frames_today)
+
+    @property
+    def _frames_today(self) -> int:
+        model = self.model
+        return model.frame % self.frames_per_day if isinstance(model, CollisionModel) else 0
+
+    def fork(self, policies: Mapping[str, Policy]) -> None:
+        """Start another future, in which these policies replace the scenario's from tomorrow."""
+        model = self.model
+        if not isinstance(model, AgentModel):
+            raise HayariError("only a city or a box of particles can branch")
+        if self._frames_today:  # today's policies have already spoken
+            self.finish_day()
+        self.branch = model.branch(from_day(model.day, model.config.policies, policies))
+        self.branch_day = model.day
+
+    def downloads(self) -> list[Download]:
+        """Offer the scenario of this one run, and its counts and report up to today."""
+        scenario = load_scenario(self.scenario, {"runs": 1})
+        daily, so_far = _daily(self.model), {"days": self.model.day}
+
+        def report(progress: Progress) -> bytes:
+            return run_report(simulate(scenario, so_far, progress=progress)).html()
+
+        return [
+            scenario_download("Scenario file", "scenario.toml", scenario),
+            Download("Daily counts", "daily.csv", lambda _: csv_bytes(daily)),
+            Download("Report", "report.html", report),
+        ]
+
+    def branch_downloads(self) -> list[Download]:
+        """Offer the scenarios of both futures, and their counts and comparison up to today."""
+        if self.branch is None:
+            return self.downloads()
+        models = (self.model, self.branch)
+        first, other = (load_scenario(model.config, {"runs": 1}) for model in models)
+        tables = [_daily(each).assign(arm=name) for each, name in zip(models, FUTURES, strict=True)]
+        so_far = {"days": self.model.day}
+
+        def report(progress: Progress) -> bytes:
+            pair = compare(first, other, names=FUTURES, overrides=so_far, progress=progress)
+            return compare_report(pair).html()
+
+        return [
+            scenario_download("Scenario as it is", "scenario.toml", first),
+            scenario_download("Scenario of the branch", "what-if.toml", other),
+            Download("Daily counts of both", "daily.csv", lambda _: csv_bytes(pd.concat(tables))),
+            Download("Report", "report.html", report),
+        ]
+
+
+def _daily(model: EpidemicModel) -> pd.DataFrame:
+    return pd.DataFrame({"run": 0, **model.datacollector.model_vars})

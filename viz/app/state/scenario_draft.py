@@ -1,0 +1,150 @@
+"""A scenario under edit, with policies that come and go."""
+
+import itertools
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+from functools import cached_property
+from typing import Any
+
+from pydantic import Field
+
+from ....core.errors import HayariError
+from ....disease.table import disease_names
+from ....models.keys import Setting, walk
+from ....models.loading import load_scenario
+from ....models.scenario import AgentScenario, Scenario
+from ....policies.policy import Policy
+from ....policies.registry import find_policy, policy_types
+from .draft import Changes, Draft, Refusal
+
+_DESCRIPTIVE = {"format", "model", "name", "description", "runs", "sources"}
+_HYBRID = Field(description="Let SEIR equations take over from the agents part of the way through.")
+_HYBRID.annotation = bool
+
+
+def free_name(wanted: str, taken: Collection[str]) -> str:
+    """Return `wanted`, numbered if it must be."""
+    numbered = (f"{wanted}-{number}" for number in itertools.count(2))
+    return next(name for name in itertools.chain([wanted], numbered) if name not in taken)
+
+
+class ScenarioDraft(Draft[Scenario]):
+    """A scenario under edit. No edit can name a file: tables and diseases are not typed in."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        super().__init__(scenario)
+        self._history: list[Changes] = []
+
+    @property
+    def policies(self) -> dict[str, type[Policy]]:
+        """The kind of each policy, including those that still lack a setting or a prerequisite."""
+        waiting = {
+            path[1]: find_policy(kind)
+            for refusal in self.refusals.values()
+            for path, kind in refusal.changes.items()
+            if path[0] == "policies" and path[2:] == ("type",)
+        }
+        return {name: type(policy) for name, policy in self._enacted.items()} | waiting
+
+    @property
+    def _enacted(self) -> dict[str, Policy]:
+        return self.settings.policies if isinstance(self.settings, AgentScenario) else {}
+
+    @cached_property
+    def policy_choices(self) -> list[str]:
+        """The types of policy that have a meaning in this model."""
+        if not isinstance(self.settings, AgentScenario):
+            return []
+        foreign = {"city", "particles"} - {self.settings.setting}
+        return [name for name, kind in policy_types().items() if foreign.isdisjoint(kind.needs)]
+
+    def editable(self) -> Iterator[Setting]:
+        """Yield the settings that a browser may change."""
+        scenario = self.settings
+        if isinstance(scenario, AgentScenario):
+            yield Setting(("hybrid",), scenario.hybrid is not None, _HYBRID)
+        for setting in walk(scenario):
+            first, *rest = setting.path
+            if first == "disease" and rest[0] != "states":
+                continue
+            if first in _DESCRIPTIVE or first == "policies" or setting.key == "hybrid":
+                continue
+            if setting.key not in scenario.tables:
+                yield setting
+        for name, kind in self.policies.items():
+            for key, field in kind.model_fields.items():
+                default = None if field.is_required() else field.get_default()
+                value = getattr(self._enacted.get(name), key, default)
+                yield Setting(("policies", name, key), value, field)
+
+    def add_policy(self, kind: str) -> bool:
+        """Add a policy with its default settings, and return whether that was enough."""
+        name = free_name(find_policy(kind).type_name, self.policies)
+        return self._propose(f"policies.{name}", kind, {("policies", name, "type"): kind})
+
+    def remove_policy(self, name: str) -> bool:
+        """Remove a policy, and return whether the scenario changed."""
+        own = f"policies.{name}."
+        self.refusals = {k: v for k, v in self.refusals.items() if not f"{k}.".startswith(own)}
+        if name not in self._enacted:
+            return False
+        if self._propose(f"policies.{name}", "", {("policies", name): None}):
+            return True
+        # Another policy needs it. The removal must not happen later, unasked.
+        self.refusals[own[:-1]] = self.refusals[own[:-1]]._replace(changes={})
+        return False
+
+    def choose_disease(self, name: str) -> bool:
+        """Replace the disease with a bundled one, and return whether the rest allows that."""
+        self.refusals = {k: v for k, v in self.refusals.items() if not k.startswith("disease")}
+        return name in disease_names() and self._propose("disease", name, {("disease",): name})
+
+    def withdraw(self, scenario: Scenario, key: str, text: str, message: str) -> None:
+        """Go back to `scenario`, since no model could be built after an edit."""
+        changes = self._history.pop() if self._history else {}
+        self.settings = scenario
+        self.refusals[key] = Refusal({}, text, message)
+        for first, name, last in (path for path in changes if len(path) == 3):
+            if (first, last) == ("policies", "type"):  # its card stays, to be mended or removed
+                own = {path: value for path, value in changes.items() if path[:2] == (first, name)}
+                self.refusals.pop(key, None)
+                self.refusals[f"policies.{name}"] = Refusal(own, "", message, is_valid=True)
+
+    def rebase(self, scenario: Scenario) -> None:
+        """Make the same edits to another scenario, without those that it refuses."""
+        history, self._history, self.settings = self._history, [], scenario
+        for changes in history:
+            with suppress(HayariError):
+                self._accept(self._applied(changes), changes)
+
+    def set_policies(self, policies: dict[str, Policy]) -> None:
+        """Replace all the policies."""
+        changes: Changes = {("policies", name): None for name in self._enacted}
+        changes |= {("policies", name): policy for name, policy in policies.items()}
+        self._accept(self._applied(changes), changes)
+
+    def _partners(self, changes: Changes) -> list[list[str]]:
+        partners = super()._partners(changes)
+        first, *rest = next(iter(changes))
+        needs_its_type = first == "policies" and f"policies.{rest[0]}" in self.refusals
+        return partners[:2] if needs_its_type and rest[0] not in self._enacted else partners
+
+    def _applied(self, changes: Changes) -> Scenario:
+        # Nested tables rather than dotted keys, since a name may hold a dot.
+        overrides: dict[str, Any] = {}
+        for (*above, name), value in changes.items():
+            table = overrides
+            for part in above:
+                if not isinstance(table.get(part), dict):
+                    table[part] = {}
+                table = table[part]
+            table[name] = value
+        if isinstance(switch := overrides.get("hybrid"), str):
+            overrides["hybrid"] = switch == "true"
+        scenario = load_scenario(self.settings, overrides)
+        scenario.check_memory()
+        return scenario
+
+    def _accept(self, settings: Scenario, changes: Changes) -> None:
+        super()._accept(settings, changes)
+        self._history.append(changes)

@@ -1,0 +1,73 @@
+"""The Compare tab: arms against the scenario, over many paired runs."""
+
+import solara
+
+from .. import widgets
+from ..state.arms import MOST_ARMS, Arms
+from ..state.sections import setting_sections
+from ..state.workbench import Workbench
+from .editors import policy_editor
+from .parts import (
+    Act,
+    Child,
+    box,
+    button,
+    form,
+    invitation,
+    options,
+    progress,
+    table,
+    text,
+    view,
+    warnings,
+)
+
+
+def compare(bench: Workbench, act: Act) -> solara.Element:
+    """Lay out the arms' controls beside their effects."""
+    arms = bench.arms
+    draft, effort = arms.drafts[arms.selected], arms.effort
+    sidebar = [
+        text("heading", f"Against {arms.baseline.name}"),
+        form("effort", [{"key": "effort", "controls": effort.controls()}], act(effort.edit)),
+        box(
+            "line",
+            button("Run the comparison", act(arms.run), main=True, disabled=arms.job.running),
+        ),
+        box("", progress(arms.job, act(arms.job.cancel))),
+        text("heading", "Arms"),
+        box(
+            "line",
+            options("Arm", "select", list(arms.drafts), arms.selected, act(arms.select)),
+            button("Add an arm", act(arms.add), disabled=len(arms.drafts) >= MOST_ARMS),
+            button("Remove", act(arms.remove), disabled=len(arms.drafts) == 1),
+        ),
+        *policy_editor(draft, draft, act),
+        text("heading", "Settings of this arm"),
+        form("settings", setting_sections(draft, opened=False, without="days"), act(draft.edit)),
+    ]
+    return view("compare", sidebar, _stage(arms))
+
+
+def _stage(arms: Arms) -> list[Child]:
+    if (result := arms.result) is None:
+        steps = (
+            "Each arm starts as the scenario of the Outbreak tab. Give it policies or other "
+            "settings, and run the comparison to see what it averts and what it costs."
+        )
+        return [invitation("Compare arms over many paired runs", steps)]
+    notes = list(result.caveats)
+    if result.scenarios != arms.scenarios:
+        notes.insert(0, "The settings have changed since this comparison was run.")
+    effects = box(
+        "pane wide",
+        text("heading", "What is averted, and what it costs"),
+        text("note", " ".join(result.differences)),
+        table("Effects", result.effects),
+        text(
+            "note",
+            "Means of the paired differences from the baseline. A negative cost is a saving.",
+        ),
+    )
+    charts = [box("pane", widgets.canvas(chart)) for chart in result.charts]
+    return [box("notices", *warnings(notes)), box("grid results", *charts, effects)]

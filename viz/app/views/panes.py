@@ -1,0 +1,108 @@
+"""The panes of a run that keep a choice of their own: a layer of the city, or a chart."""
+
+# ruff: noqa: N802 - Solara's components are named like classes
+
+from collections.abc import Callable
+from functools import partial
+
+import pandas as pd
+import solara
+
+from ....core.wording import counted
+from ....models.base import EpidemicModel
+from ....models.city.model import CityModel
+from ....models.collision.model import CollisionModel
+from ....models.metapopulation.model import MetapopulationModel
+from ....spaces.city import WHOLE_CITY, Spot
+from .. import widgets
+from ..scenes import curves
+from ..scenes.chart import Scene
+from ..scenes.city import buildings_scene, map_scene, occupants, time_of
+from ..scenes.particles import particles_scene
+from ..scenes.regions import regions_scene
+from ..scenes.tree import tree_scene
+from .parts import box, options, table, text
+
+_FIRST_HOUR = 11
+
+
+@solara.component
+def SpaceView(model: EpidemicModel, moment: int) -> solara.Element:
+    """Show where everyone is. A model changes in place, so a new `moment` asks for a redraw."""
+    model = getattr(model, "agent_model", model)  # a hybrid's agents
+    if isinstance(model, CityModel):
+        return _CityView(model, moment)
+    if isinstance(model, CollisionModel):
+        return box("pane", widgets.canvas(particles_scene(model)))
+    if isinstance(model, MetapopulationModel):
+        return box("pane", widgets.canvas(regions_scene(model)))
+    return box("pane", text("note", f"{type(model).__name__} has no space to show."))
+
+
+@solara.component
+def DetailsView(model: EpidemicModel, equations: pd.DataFrame | None, day: int) -> solara.Element:
+    """Show one of the charts that the model offers. A new `day` asks for a redraw."""
+    wanted, choose = solara.use_state("")
+    charts: dict[str, Callable[[], Scene]] = {}
+    if curves.parts_of(model):
+        parts = "Regions" if isinstance(model, MetapopulationModel) else "Districts"
+        charts[parts] = partial(curves.parts_chart, model)
+    charts["New infections"] = partial(curves.incidence_chart, model, equations)
+    if isinstance(model, CityModel):
+        charts["Reproduction number"] = partial(curves.reproduction_chart, model)
+        charts["Transmission tree"] = partial(tree_scene, model)
+    name = wanted if wanted in charts else next(iter(charts))
+    picker = options("Chart", "buttons", charts, name, choose)
+    return box("pane", len(charts) > 1 and picker, widgets.canvas(charts[name]()).key(name))
+
+
+@solara.component
+def _CityView(model: CityModel, moment: int) -> solara.Element:
+    city = model.city
+    visit, set_visit = solara.use_state((city, WHOLE_CITY))
+    hour, set_hour = solara.use_state(_FIRST_HOUR)
+    spot = visit[1] if visit[0] is city else WHOLE_CITY
+
+    def go(key: str) -> None:
+        layer, _, number = key.partition(" ")
+        set_visit((city, Spot(layer, int(number))))  # type: ignore[arg-type]
+
+    trail, inner = solara.use_memo(lambda: _routes(model, spot), [city, spot])
+    hours = {str(each): f"{each:02}:00" for each in range(24)}
+    bar = box(
+        "bar",
+        options("Layer", "crumbs", trail, _key(spot), go),
+        bool(inner) and options("Enter…", "select", inner, "", go).key("inner"),
+        spot.layer in ("area", "place")
+        and options("Hour", "select", hours, str(hour), lambda at: set_hour(int(at))).key("hour"),
+    )
+    if spot.layer == "place":
+        listed, present = occupants(model, spot, hour)
+        heading = text("heading", f"{counted(present, 'occupant')} {time_of(model, hour)}")
+        hint = "Nobody is here. Try another hour or day." if not present else ""
+        if present > len(listed):
+            hint = f"The first {len(listed)} are listed, starting with the infected."
+        return box(
+            "pane", bar, heading, text("note", hint), present > 0 and table("Occupants", listed)
+        )
+    scene = buildings_scene(model, spot, hour) if spot.layer == "area" else map_scene(model, spot)
+    return box("pane", bar, widgets.canvas(scene, go))
+
+
+def _routes(model: CityModel, spot: Spot) -> tuple[dict[str, str], dict[str, str]]:
+    """Return the spots from the city down to this one, and those in it but for homes, by key."""
+    city = model.city
+    trail = [spot]
+    while parent := city.parent(trail[0]):
+        trail.insert(0, parent)
+    inner = [
+        each
+        for each in city.children(spot)
+        if each.layer != "place" or city.place_kind[each.number]
+    ]
+    names = {_key(each): city.name(each) for each in trail} | {_key(WHOLE_CITY): model.config.name}
+    return names, {_key(each): city.name(each) for each in inner}
+
+
+def _key(spot: Spot) -> str:
+    return f"{spot.layer} {spot.number}"

@@ -1,0 +1,66 @@
+"""The part of the page that is drawn anew for every frame."""
+
+from collections.abc import Callable
+
+import solara
+
+from ....core.wording import shown
+from .. import widgets
+from ..state.live import Live
+from ..state.workbench import Workbench
+from .parts import Act, Child, box, invitation, problem, warnings
+
+_MOST_FRAMES_AT_ONCE = 200
+
+Panes = Callable[[Live, int], list[Child]]
+"""Lays out a run. The number changes whenever the run may have."""
+
+
+def playback(bench: Workbench, act: Act, panes: Panes) -> solara.Element:
+    """Put the player above the panes of the live run, or say why there is no run."""
+    if bench.live is not None:
+        return _Playback(bench, bench.live, act, panes)
+    if bench.building.running:
+        wait = "The first run after installing compiles the engine, which can take a minute."
+        return invitation("Building the model", wait)
+    return invitation("There is no model yet", "Choose a scenario, or change a setting.")
+
+
+@solara.component
+def _Playback(bench: Workbench, live: Live, act: Act, panes: Panes) -> solara.Element:  # noqa: N802
+    answers, set_answers = solara.use_state(0)
+
+    def advance(frames: int) -> None:
+        live.advance(min(frames, _MOST_FRAMES_AT_ONCE))
+        set_answers(lambda count: count + 1)
+
+    def pace(days_per_second: float) -> None:
+        bench.days_per_second = days_per_second
+
+    model = live.model
+    facts = {"R0": live.r0, "Infected now": shown(round(model.counts["infected"]))}
+    facts["Infections"] = shown(round(sum(model.datacollector.model_vars["new_infections"])))
+    seed = bench.draft.refusals.get("seed")
+    controls = widgets.player(
+        clock={
+            "answers": answers,
+            "run": live.run_number,
+            "day": model.day,
+            "days": model.config.days,
+            "finished": live.finished,
+            "framesPerDay": live.frames_per_day,
+            "daysPerSecond": bench.days_per_second,
+            "facts": [list(fact) for fact in facts.items() if fact[1]],
+        },
+        seed={
+            "value": seed.text if seed else str(bench.draft.settings.seed),
+            "error": bench.draft.problem("seed"),
+        },
+        event_advance=advance,
+        event_step=lambda _: act(live.finish_day)(),
+        event_reset=lambda _: act(live.reset)(),
+        event_pace=act(pace),
+        event_reseed=act(lambda text: bench.edit("seed", text)),
+    )
+    notices = box("notices", problem(live.error), *warnings(getattr(model, "caveats", [])))
+    return box("playback", controls, notices, *panes(live, live.moment))

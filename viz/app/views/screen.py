@@ -1,0 +1,89 @@
+"""The Screen tab: sliders that a surrogate answers at once."""
+
+import solara
+
+from ....experiments.ensembles import OUTCOMES
+from .. import widgets
+from ..scenes.results import response_chart
+from ..state.screening import Screening
+from ..state.workbench import Workbench
+from .parts import (
+    Act,
+    Child,
+    box,
+    button,
+    form,
+    invitation,
+    options,
+    progress,
+    table,
+    text,
+    view,
+    warnings,
+)
+
+
+def screen(bench: Workbench, act: Act) -> solara.Element:
+    """Lay out the ranges to learn beside the sliders and their answer."""
+    state = bench.screening
+    ranges = [
+        {
+            "key": key,
+            "title": key,
+            "open": True,
+            "removes": key,
+            "controls": [each | {"key": f"{key}:{each['key']}"} for each in span.controls()],
+        }
+        for key, span in state.spans.items()
+    ]
+    effort = {"key": "effort", "title": "Effort and limits", "controls": state.effort.controls()}
+    idle = bool(state.spans) and not state.job.running
+    sidebar = [
+        text("heading", f"Vary in {state.scenario.name}"),
+        box("line", options("Add a setting…", "select", state.choices(), "", act(state.vary))),
+        form("ranges", ranges, act(state.edit), act(lambda key: state.spans.pop(key, None))),
+        form("effort", [effort], act(state.effort.edit)),
+        box("line", button("Train the surrogate", act(state.train), main=True, disabled=not idle)),
+        box("", progress(state.job, act(state.job.cancel))),
+    ]
+    return view("screen", sidebar, _stage(state, act))
+
+
+def _stage(state: Screening, act: Act) -> list[Child]:
+    if (result := state.result) is None:
+        steps = (
+            "Choose the settings to vary, such as those of a policy that you added in the Outbreak "
+            "tab. A surrogate learns from runs across their ranges, and then answers at once."
+        )
+        return [invitation("Explore many settings with a surrogate", steps)]
+    notes = result.caveats
+    if result.scenario != state.scenario:
+        notes.insert(0, "The scenario has changed since the surrogate was trained.")
+    sliders = box(
+        "pane",
+        text("heading", "Setting"),
+        form("sliders", [{"key": "sliders", "controls": state.sliders()}], act(state.slide)),
+        box(
+            "line",
+            button("Check by simulation", act(state.check), main=True),
+            button("Fewest infections", act(state.recommend), disabled=not result.recommended),
+        ),
+        box("", progress(state.checking, act(state.checking.cancel))),
+    )
+    answer = box(
+        "pane",
+        text("heading", "Answer"),
+        table("Answer", state.answer()),
+        text("note", f"The intervals are for the mean of {result.check_runs} new runs."),
+    )
+    outcomes = {name: OUTCOMES[name] for name in result.surrogate.outcomes}
+    outcome = state.outcome if state.outcome in outcomes else next(iter(outcomes))
+    charts = [
+        widgets.canvas(response_chart(result.surrogate, state.point, key, outcome))
+        for key in state.point
+    ]
+    choose = act(lambda name: setattr(state, "outcome", name))
+    responses = box(
+        "pane wide", options("Outcome", "buttons", outcomes, outcome, choose), box("strip", *charts)
+    )
+    return [box("notices", *warnings(notes)), box("grid screening", sliders, answer, responses)]
