@@ -186,4 +186,5 @@ def _run_batch(packed_function: bytes, packed_tasks: bytes) -> tuple[list[Any], 
     return results, time.perf_counter() - start
 
 
-_unpacked_once = lru_cache(maxsize=4)(unpack)
+# Only the latest is kept, since a later parcel may have changed the code of an earlier one.
+_unpacked_once = lru_cache(maxsize=1)(unpack)

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from sweeping import PLUGIN, write_study
 
-from hayari import HayariError, load_plugin, load_scenario, simulate
+from hayari import EVERYONE, HayariError, Policy, load_plugin, load_scenario, simulate
 from hayari.experiments import execution
 from hayari.experiments.execution import ordered_map
 from hayari.experiments.parcels import pack, unpack
@@ -66,26 +66,31 @@ def test_long_work_moves_to_workers_and_short_work_stays(monkeypatch):
     assert results[0][1] == os.getpid() != results[-1][1]
 
 
-def test_a_task_s_error_and_a_worker_s_death_reach_the_caller():
-    with pytest.raises(ZeroDivisionError):
-        list(ordered_map(lambda x: 1 / x, [1, 0, 2], 3, jobs=2))
-    with pytest.raises(HayariError, match="a worker process died"):
-        list(ordered_map(lambda _: os._exit(1), range(4), 4, jobs=2))
-    assert list(ordered_map(abs, [-1, -2], 2, jobs=2)) == [1, 2]
-
-
 @pytest.mark.parametrize("jobs", [0, -1, 257])
 def test_a_bad_number_of_jobs_is_refused(jobs):
     with pytest.raises(HayariError, match="jobs: should be from 1 to 256"):
         list(ordered_map(abs, [1], 1, jobs=jobs))
 
 
-def test_a_plug_in_that_arrives_again_keeps_its_name(tmp_path):
+def test_a_plug_in_that_comes_back_to_its_own_process_is_left_alone(tmp_path):
     scenario = load_scenario(write_study(tmp_path))
-    before = list(DEFINED)
+    before, method = list(DEFINED), find_policy("caution").apply
     assert unpack(pack(scenario)).content == scenario
     assert before == DEFINED
-    assert find_policy("caution") is type(scenario.policies["care"])
+    assert find_policy("caution").apply is method
+
+
+def test_workers_follow_a_value_that_a_policy_reads_from_around_it():
+    class Shield(Policy):
+        def apply(self, today):
+            today.scale_susceptibility(EVERYONE, around["factor"])
+
+    overrides = {"policies.shield": Shield(), "days": 5}
+    draws = pd.DataFrame({"policies.shield.start_day": [0]})
+    for factor in (0, 1, 0):
+        around = {"factor": factor}
+        runs = simulate("covid-town", overrides, runs=8, draws=draws, jobs=2).runs
+        assert (runs["total_infections"] > 10).tolist() == [bool(factor)] * 8
 
 
 def test_workers_follow_a_plug_in_that_is_edited_and_then_restored(tmp_path):
@@ -99,3 +104,11 @@ def test_workers_follow_a_plug_in_that_is_edited_and_then_restored(tmp_path):
         pd.testing.assert_frame_equal(here, there)
         totals.append(here["total_infections"].sum())
     assert totals[0] == totals[2] < totals[1]
+
+
+def test_a_task_s_error_and_a_worker_s_death_reach_the_caller():
+    with pytest.raises(ZeroDivisionError):
+        list(ordered_map(lambda x: 1 / x, [1, 0, 2], 3, jobs=2))
+    with pytest.raises(HayariError, match="a worker process died"):
+        list(ordered_map(lambda _: os._exit(1), range(4), 4, jobs=2))
+    assert list(ordered_map(abs, [-1, -2], 2, jobs=2)) == [1, 2]
