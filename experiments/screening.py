@@ -1,7 +1,7 @@
 """Screening: a surrogate ranks many settings, and new runs check the best of them."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from typing import Any
@@ -218,8 +218,6 @@ def screen(
     # The settings share their seeds, which sharpens their comparison; no training run had them.
     seeds = [derive_seed(seed, "check", run) for run in range(check_runs)] * len(best)
     new_runs = run_settings(settled, best, check_runs, seeds.__getitem__, workers, checking)
-    spans = {key: (ranked[key].min(), ranked[key].max()) for key in surrogate.inputs}
-    shares = {name: importance(surrogate, name, spans, seed) for name in goal.outcomes}
     screening = Screening(
         scenario=settled,
         goal=goal,
@@ -228,7 +226,7 @@ def screen(
         candidates=ranked,
         checks=_checks(surrogate, best, new_runs, goal),
         check_runs=check_runs,
-        importance=pd.concat(shares, names=["outcome"]).reset_index(0).reset_index(drop=True),
+        importance=_importance(surrogate, ranked, vary or surrogate.inputs, goal, seed),
     )
     for caveat in screening.caveats:
         warnings.warn(caveat, HayariWarning, stacklevel=2)
@@ -266,6 +264,15 @@ def _candidates(
     held = {key: value_of(scenario, key) for key in surrogate.inputs if key not in vary}
     settings = pd.concat([inside, edges]).drop_duplicates(ignore_index=True).assign(**held)
     return settings[list(surrogate.inputs)]
+
+
+def _importance(
+    surrogate: Surrogate, ranked: pd.DataFrame, varied: Iterable[str], goal: Goal, seed: int
+) -> pd.DataFrame:
+    spans = {key: (ranked[key].min(), ranked[key].max()) for key in surrogate.inputs}
+    shares = {name: importance(surrogate, name, spans, seed) for name in goal.outcomes}
+    table = pd.concat(shares, names=["outcome"]).reset_index("outcome")
+    return table[table["key"].isin(list(varied))].reset_index(drop=True)
 
 
 def _checks(

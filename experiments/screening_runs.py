@@ -13,8 +13,9 @@ from ..core.limits import MAX_RUNS
 from ..core.progress import Progress
 from ..core.wording import counted
 from ..models.scenario import Scenario
-from .designs import Point, Ranges, latin_hypercube, scenario_at
+from .designs import Ranges, latin_hypercube, scenario_at
 from .execution import ordered_map
+from .sweep_plan import Task, Variant
 
 _STRETCH = 1.25  # puts a tenth of the points on each end of a range
 
@@ -62,10 +63,9 @@ def run_settings(
     Unlike a sweep, this takes any settings, and any seed for each number of a run.
     """
     points = settings.to_dict("records")
-    for point in points:  # a mistake at any of them is found before the first run
-        scenario_at(scenario, point)
+    variants = [Variant(scenario, scenario_at(scenario, point)) for point in points]
     total, rows = len(points) * runs, []
-    tasks = ((points[run // runs], seed_of(run)) for run in range(total))
+    tasks = (Task(variants[run // runs], seed_of(run)) for run in range(total))
     progress(0, total)
     summaries = ordered_map(partial(_summary, scenario), tasks, total, **workers._asdict())
     for run, summary in enumerate(summaries):
@@ -75,8 +75,7 @@ def run_settings(
     return pd.DataFrame(rows)
 
 
-def _summary(scenario: Scenario, task: tuple[Point, int]) -> dict[str, float]:
-    point, seed = task
-    model = scenario_at(scenario, point).create_model(seed)
+def _summary(scenario: Scenario, task: Task) -> dict[str, float]:
+    model = task.variant.of(scenario).create_model(task.seed)
     model.run_model()
     return model.summary()

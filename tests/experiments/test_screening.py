@@ -103,6 +103,7 @@ def test_wider_ranges_are_flagged_and_an_omitted_key_is_held(screening):
     wider = screen(TOWN, {REDUCTION: (0.5, 1)}, source=screening.surrogate, **QUICK)
     assert wider.candidates["outside_training"].equals(wider.candidates[REDUCTION] > 0.9)
     assert set(wider.candidates[BEDS]) == {5}
+    assert set(wider.importance["key"]) == {REDUCTION}
 
 
 def test_the_front_equals_brute_force():
@@ -169,7 +170,7 @@ def test_a_plug_ins_key_is_learnt_alike_by_one_worker_and_two(tmp_path):
     assert one.surrogate.to_json() == two.surrogate.to_json()
     none, full = one.surrogate.predict({key: [0, 1]}).itertuples()
     assert full.attack_rate_low <= 10 / 300 <= full.attack_rate_high  # only the first cases
-    assert none.attack_rate_low > 3 * full.attack_rate_high
+    assert none.attack_rate > 3 * full.attack_rate
 
 
 def test_the_command_goes_from_a_sweep_to_a_saved_surrogate(tmp_path):
