@@ -2,17 +2,17 @@ from .analysis.surrogates.surrogate import Surrogate, load_surrogate
 from .core.errors import HayariError, HayariWarning
 from .core.settings import Count, NonNegative, Positive, Probability
 from .data.surveillance import read_surveillance
-from .experiments.calibration import calibrate
-from .experiments.calibration_result import Calibration
+from .experiments.calibration.fitting import calibrate
+from .experiments.calibration.posterior import read_posterior
+from .experiments.calibration.result import Calibration
 from .experiments.cluster import connect_cluster
 from .experiments.comparisons import Comparison, compare
 from .experiments.ensembles import Ensemble, simulate
 from .experiments.forecasts import Backtest, Forecast, backtest, forecast
-from .experiments.posterior import read_posterior
 from .experiments.results import Results, open_results
-from .experiments.screening import Screening, screen
+from .experiments.screening.search import Screening, screen
 from .experiments.studies.study import Study, reproduce
-from .experiments.sweeps import Sweep, sweep
+from .experiments.sweeps.runner import Sweep, sweep
 from .models.loading import load_scenario
 from .policies.policy import Policy, Today
 from .policies.registry import load_plugin

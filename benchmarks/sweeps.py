@@ -12,7 +12,7 @@ import psutil
 from hayari import load_scenario, simulate
 from hayari.core.seeds import run_seed
 from hayari.experiments.comparisons import compare
-from hayari.experiments.sweeps import sweep
+from hayari.experiments.sweeps.runner import sweep
 
 KEY, LEVELS = "policies.masks.coverage", [0.0, 0.1, 0.2, 0.3]
 RUNS = 80

@@ -1,7 +1,6 @@
 """The `hayari` program. Commands import what is heavy only once their input has been read."""
 
 import importlib
-import importlib.util
 import io
 import os
 import sys
@@ -38,8 +37,7 @@ def program() -> typer.Typer:
     app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
     app.callback()(_hayari)
     for name in COMMANDS:
-        if importlib.util.find_spec(f".{name}", __package__):
-            app.command(name)(getattr(importlib.import_module(f".{name}", __package__), name))
+        app.command(name)(getattr(importlib.import_module(f".{name}", __package__), name))
     return app
 
 

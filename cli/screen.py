@@ -59,15 +59,15 @@ def screen(
     for key in ranges.keys() & options.settings_of(sets).keys():
         raise HayariError(f"{key}: is given to both --set and --vary")
     loaded = options.open_scenario(scenario, sets, plugins)
-    from ..experiments import screening
     from ..experiments.ensembles import settle
     from ..experiments.folder import claim
+    from ..experiments.screening import search
 
     settled = settle(loaded, seed=seed)
     with claim(out, f"screen-{loaded.name}", overwrite=overwrite) as folder:
         try:
             with open_cluster(scheduler) as executor, progress_bar("Screening") as progress:
-                result = screening.screen(
+                result = search.screen(
                     settled,
                     ranges,
                     limits=limits,
@@ -82,10 +82,10 @@ def screen(
                     executor=executor,
                     progress=progress,
                 )
-        except screening.LimitsNotMetError as error:
+        except search.LimitsNotMetError as error:
             if source is not None or folder.manifest:  # a failure never replaces a result
                 raise
-            files = screening.training_files(settled, error.training)
+            files = search.training_files(settled, error.training)
             folder.publish(files, context.obj, settled.seed)
             raise HayariError(f"{error}. The surrogate is kept: add --from {folder.path}") from None
         from ..viz import screen_report as view

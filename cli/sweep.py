@@ -14,7 +14,7 @@ from .cluster import Scheduler, open_cluster
 from .output import print_table, progress_bar
 
 if TYPE_CHECKING:
-    from ..experiments.sweeps import Sweep
+    from ..experiments.sweeps.runner import Sweep
 
 _MOST_ROWS = 40
 _RANGE = re.compile(r"[-+.\deE ]+:[-+.\deE ]+")
@@ -48,8 +48,8 @@ def sweep(
     for key in varied.keys() & options.settings_of(sets).keys():
         raise HayariError(f"{key}: is given to both --set and --vary")
     loaded = options.open_scenario(scenario, sets, plugins)
-    from ..experiments import sweeps
     from ..experiments.folder import claim
+    from ..experiments.sweeps import runner
 
     # Only the sweep can tell whether what the folder holds is its own, to be taken up again.
     with (
@@ -57,7 +57,7 @@ def sweep(
         open_cluster(scheduler) as executor,
         progress_bar("Sweeping") as progress,
     ):
-        result = sweeps.sweep(
+        result = runner.sweep(
             loaded,
             varied,
             samples=samples,

@@ -9,7 +9,7 @@ from matplotlib.ticker import PercentFormatter
 from ..analysis.surrogates.surrogate import METHODS, HeldOut
 from ..core.wording import counted, shown
 from ..experiments.ensembles import OUTCOMES
-from ..experiments.screening import Screening
+from ..experiments.screening.search import Screening
 from .palette import INK, MUTED, SERIES
 from .report import Report
 from .style import panels, styled

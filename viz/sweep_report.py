@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ..core.wording import counted, shown
 from ..experiments.ensembles import OUTCOMES
-from ..experiments.sweeps import Sweep
+from ..experiments.sweeps.runner import Sweep
 from .palette import MUTED, SERIES
 from .report import Report
 from .style import panels, styled

@@ -1,4 +1,4 @@
-"""The five papers' studies. Each is the function `reproduce` in the module of its name."""
+"""The five papers' studies. Each is `paper.reproduce` in the package of its name."""
 
 STUDIES = {
     "oshima": "Influenza on Izu-Oshima, in a layered city",

@@ -120,7 +120,7 @@ def reproduce(
         raise unknown("study", study, STUDIES)
     if runs is not None and not 2 <= runs <= MAX_RUNS:
         raise HayariError(f"runs: a study takes from 2 to {MAX_RUNS:,}, not {runs}")
-    run = importlib.import_module(f".{study.replace('-', '_')}", __package__).reproduce
+    run = importlib.import_module(f".{study.replace('-', '_')}.paper", __package__).reproduce
     options = {name: value for name, value in [("runs", runs), ("data", data)] if value is not None}
     for name in options.keys() - inspect.signature(run).parameters.keys():
         raise HayariError(f"--{name}: the study '{study}' does not take it")

@@ -10,7 +10,7 @@ from sweeping import small_sweep, tables_in, write_study
 
 from hayari import HayariError, HayariWarning, load_scenario
 from hayari.experiments.cluster import connect_cluster
-from hayari.experiments.journal import JOURNAL
+from hayari.experiments.sweeps.journal import JOURNAL
 
 distributed = pytest.importorskip("distributed")
 

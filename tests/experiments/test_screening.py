@@ -6,10 +6,10 @@ import pytest
 from commands import hayari
 
 from hayari import HayariError, HayariWarning, load_plugin, load_scenario, open_results, simulate
-from hayari.experiments.screening import LimitsNotMetError, screen
-from hayari.experiments.screening_ranking import Goal, front, why_none_is_allowed
-from hayari.experiments.screening_training import train_surrogate
-from hayari.experiments.sweeps import sweep
+from hayari.experiments.screening.ranking import Goal, front, why_none_is_allowed
+from hayari.experiments.screening.search import LimitsNotMetError, screen
+from hayari.experiments.screening.training import train_surrogate
+from hayari.experiments.sweeps.runner import sweep
 from hayari.viz.screen_report import screen_report
 
 pytestmark = pytest.mark.filterwarnings("ignore::hayari.HayariWarning")

@@ -13,7 +13,7 @@ from sweeping import PLUGIN, RUNS, VARY, StopError, small_sweep, stop_after, tab
 
 from hayari import HayariError, HayariWarning, Policy, load_plugin, open_results, simulate
 from hayari.experiments import folder as folder_module
-from hayari.experiments.journal import JOURNAL
+from hayari.experiments.sweeps.journal import JOURNAL
 
 TOTAL = 6 * RUNS
 
@@ -98,7 +98,7 @@ def test_any_executor_gives_the_same_tables(study, out, expected, pool):
 def test_a_killed_sweep_resumes_to_the_same_tables(study, out, expected):
     script = f"""
 import os, hayari
-from hayari.experiments.sweeps import sweep
+from hayari.experiments.sweeps.runner import sweep
 hayari.load_plugin({str(study.with_name("caution.py"))!r})
 die = lambda done, total: done == 13 and os.kill(os.getpid(), 9)
 sweep({str(study)!r}, {VARY!r}, runs={RUNS}, out={str(out)!r}, jobs=1, progress=die)

@@ -1,6 +1,6 @@
 """A small sweep with a user's plug-in and table, shared by the tests of every way to run one."""
 
-from hayari.experiments.sweeps import sweep
+from hayari.experiments.sweeps.runner import sweep
 from hayari.models.loading import load_scenario
 from hayari.models.saving import scenario_files
 from hayari.policies.registry import load_plugin

@@ -5,9 +5,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ...core.wording import counted
-from ...experiments.studies import made_published as published
-from ...experiments.studies.made import CURVES_RATE_PER_MINUTE, FIRST_CASES
-from ...experiments.studies.made_runs import ESTIMATORS, FROM_START, SETTLED, TAUS
+from ...experiments.studies.made import published
+from ...experiments.studies.made.paper import CURVES_RATE_PER_MINUTE, FIRST_CASES
+from ...experiments.studies.made.runs import ESTIMATORS, FROM_START, SETTLED, TAUS
 from ...experiments.studies.study import Study
 from ..palette import INK, MUTED, SERIES, STATE_COLORS, STATE_LABELS
 from ..report import Report

@@ -3,7 +3,7 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ...experiments.studies.oshima import FIRST_CASES_IN
+from ...experiments.studies.oshima.paper import FIRST_CASES_IN
 from ...experiments.studies.study import Study
 from ..outbreak_figures import draw_reproduction
 from ..palette import INK, SERIES

@@ -3,8 +3,8 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ...experiments.studies.screening_findings import chosen, score
-from ...experiments.studies.screening_surrogates import (
+from ...experiments.studies.screening.findings import chosen, score
+from ...experiments.studies.screening.surrogates import (
     LEVELS,
     OUTLIERS,
     REDUCTION,

@@ -9,9 +9,9 @@ from matplotlib.figure import Figure
 
 from ...core.wording import shown
 from ...experiments.studies.study import Study
-from ...experiments.studies.tokyo_published import COLLISIONS_IN_12_FRAMES, MODELS, OBSERVED, SIR
-from ...experiments.studies.tokyo_seasons import TAKE_OFF_CASES, TOOK_OFF
-from ...experiments.studies.tokyo_speed import SPEEDS, quadratic
+from ...experiments.studies.tokyo.published import COLLISIONS_IN_12_FRAMES, MODELS, OBSERVED, SIR
+from ...experiments.studies.tokyo.seasons import TAKE_OFF_CASES, TOOK_OFF
+from ...experiments.studies.tokyo.speed import SPEEDS, quadratic
 from ..palette import INK, MUTED, SERIES, STATE_COLORS, STATE_LABELS
 from ..report import Report
 from ..style import panels

@@ -11,7 +11,7 @@ from hayari.analysis.filtering.observation import Observation
 from hayari.analysis.filtering.result import CollapseError
 from hayari.analysis.filtering.scenarios import filter_scenario
 from hayari.core.errors import HayariError, HayariWarning
-from hayari.experiments.studies.two_regions_counts import spring_2020
+from hayari.experiments.studies.two_regions.counts import spring_2020
 
 NAN = math.nan
 REGIONS = ["kansai", "kanto"]

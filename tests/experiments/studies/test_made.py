@@ -3,7 +3,8 @@ import pytest
 
 from hayari import load_scenario
 from hayari.core.seeds import derive_seed
-from hayari.experiments.studies import made, made_runs
+from hayari.experiments.studies.made import paper
+from hayari.experiments.studies.made import runs as made_runs
 from hayari.experiments.studies.study import reproduce
 from hayari.viz.studies.findings import study_report
 
@@ -11,7 +12,7 @@ from hayari.viz.studies.findings import study_report
 @pytest.fixture(scope="module")
 def study():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(made, "POPULATIONS", (1_000, 10_000, 20_000))
+        patch.setattr(paper, "POPULATIONS", (1_000, 10_000, 20_000))
         return reproduce("made", seed=4, runs=2, jobs=1)
 
 

@@ -3,18 +3,18 @@ import pandas as pd
 import pytest
 
 from hayari import reproduce
-from hayari.experiments.studies import screening
-from hayari.experiments.studies.screening_surrogates import OUTLIERS, TEST, TRAINING
+from hayari.experiments.studies.screening import paper
+from hayari.experiments.studies.screening.surrogates import OUTLIERS, TEST, TRAINING
 from hayari.viz.studies.findings import study_report
 
 
 @pytest.fixture(scope="module")
 def quick():
     """The study on two seeds, and each dataset on which it chose a surrogate."""
-    seen, rehearse = [], screening.rehearse
+    seen, rehearse = [], paper.rehearse
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(
-            screening, "rehearse", lambda data, seed: seen.append(data) or rehearse(data, seed)
+            paper, "rehearse", lambda data, seed: seen.append(data) or rehearse(data, seed)
         )
         return reproduce("screening", runs=2, jobs=1), seen
 

@@ -6,7 +6,7 @@ from hayari.analysis.onset import find_onset, season_of
 from hayari.analysis.reproduction import reproduction_at_onset
 from hayari.data.bundled import tokyo_influenza
 from hayari.experiments.studies.study import reproduce
-from hayari.experiments.studies.tokyo_seasons import TOOK_OFF, Season, by_week, new_infections
+from hayari.experiments.studies.tokyo.seasons import TOOK_OFF, Season, by_week, new_infections
 from hayari.viz.studies.findings import study_report
 
 SEASONS = {year: Season.of(tokyo_influenza(), year) for year in range(2014, 2019)}

@@ -4,9 +4,9 @@ import pandas as pd
 import pytest
 
 from hayari.core.errors import HayariError
-from hayari.experiments.studies import two_regions
 from hayari.experiments.studies.study import reproduce
-from hayari.experiments.studies.two_regions_counts import from_file, twin
+from hayari.experiments.studies.two_regions import paper
+from hayari.experiments.studies.two_regions.counts import from_file, twin
 from hayari.viz.studies.findings import study_report
 
 
@@ -22,7 +22,7 @@ def write_twin(path, first_day, frequency="D"):
 def study(tmp_path_factory):
     file = write_twin(tmp_path_factory.mktemp("counts") / "synthetic.csv", "2009-05-21")
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(two_regions, "KANSAI_R", (0.8, 1.0, 1.2))
+        patch.setattr(paper, "KANSAI_R", (0.8, 1.0, 1.2))
         return reproduce("two-regions", runs=2, data=file, jobs=1)
 
 

@@ -10,10 +10,10 @@ from ....core.progress import Progress
 from ....core.seeds import derive_seed
 from ....core.settings import Settings
 from ....data.writing import csv_bytes
-from ....experiments import screening
 from ....experiments.designs import Point, scenario_at
 from ....experiments.ensembles import OUTCOMES, simulate
-from ....experiments.screening_training import DEFAULT_RUNS
+from ....experiments.screening import search
+from ....experiments.screening.training import DEFAULT_RUNS
 from ....models.keys import Setting
 from ....models.scenario import Scenario
 from ...screen_report import screen_report
@@ -70,7 +70,7 @@ class Screening:
         self.spans: dict[str, Draft[Span]] = {}
         self.effort = Draft(Effort())
         self.job, self.checking = Job(), Job()
-        self.result: screening.Screening | None = None
+        self.result: search.Screening | None = None
         self.point: Point = {}
         self.outcome = ""
         self.simulated: pd.Series | None = None
@@ -115,14 +115,14 @@ class Screening:
         scenario, effort = self.scenario, dict(self.effort.settings)
         ranges = {key: (span.settings.low, span.settings.high) for key, span in self.spans.items()}
 
-        def work(progress: Progress) -> screening.Screening:
-            return screening.screen(
+        def work(progress: Progress) -> search.Screening:
+            return search.screen(
                 scenario, ranges, candidates=_CANDIDATES, progress=progress, **effort
             )
 
         self.job.start("Simulating and fitting", work, self._finish)
 
-    def _finish(self, result: screening.Screening) -> None:
+    def _finish(self, result: search.Screening) -> None:
         self.result, inputs = result, result.surrogate.inputs
         self.point = {}
         for key, span in inputs.items():
@@ -213,6 +213,6 @@ class Screening:
         return {each.key: each for each in settings}
 
 
-def _checked(result: screening.Screening, point: Point) -> Scenario:
+def _checked(result: search.Screening, point: Point) -> Scenario:
     seed = derive_seed(result.scenario.seed or 0, "check of a slider")
     return scenario_at(result.scenario, point).replace(seed=seed, runs=result.check_runs)

@@ -8,9 +8,9 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
-from ..analysis.surrogates.surrogate import Surrogate
-from ..core.errors import HayariError
-from ..core.wording import shown
+from ...analysis.surrogates.surrogate import Surrogate
+from ...core.errors import HayariError
+from ...core.wording import shown
 
 WITHIN_LIMITS = ("yes", "maybe", "no")
 """All of each interval is within its limit; each prediction is; some prediction is not."""

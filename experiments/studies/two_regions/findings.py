@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from scipy.stats import binomtest
 
-from ...analysis.filtering.result import FilterResult
-from .study import Finding
-from .two_regions_counts import Counts
+from ....analysis.filtering.result import FilterResult
+from ..study import Finding
+from .counts import Counts
 
 _AIC_PRICE = 1  # of one more parameter, in units of the score
 

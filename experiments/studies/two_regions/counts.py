@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ...analysis.filtering.observation import Observation
-from ...core.errors import HayariError
-from ...core.seeds import derive_seed
-from ...data.bundled import kansai_kanto_covid
-from ...data.surveillance import read_surveillance
-from ...models.loading import load_scenario
-from ...models.scenario import Scenario
+from ....analysis.filtering.observation import Observation
+from ....core.errors import HayariError
+from ....core.seeds import derive_seed
+from ....data.bundled import kansai_kanto_covid
+from ....data.surveillance import read_surveillance
+from ....models.loading import load_scenario
+from ....models.scenario import Scenario
 
 REGIONS = ["kansai", "kanto"]
 TWIN_KANSAI_R = 1.0  # assumed: the paper's scores are flat from about here upward

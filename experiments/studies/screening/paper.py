@@ -12,13 +12,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ...analysis.surrogates.arrays import Floats, r_squared
-from ...core.progress import Progress
-from ...models.made.estimators import estimate_rates, seir_counts
-from ..execution import ordered_map
-from ..sweeps import Sweep, sweep
-from .screening_findings import findings
-from .screening_surrogates import (
+from ....analysis.surrogates.arrays import Floats, r_squared
+from ....core.progress import Progress
+from ....models.made.estimators import estimate_rates, seir_counts
+from ...execution import ordered_map
+from ...sweeps.runner import Sweep, sweep
+from ..study import Study
+from .findings import findings
+from .surrogates import (
     LEVELS,
     OUTLIERS,
     REDUCTION,
@@ -31,7 +32,6 @@ from .screening_surrogates import (
     tuned_svr,
     unit_points,
 )
-from .study import Study
 
 _SEED_COUNTS = (1, 2, 3, 5, 8, 10, 15, 20)
 _REDUCTIONS = (0.3, 0.6, 0.7, 0.8, 0.9)

@@ -12,20 +12,19 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ...analysis.reproduction import daily_reproduction
-from ...core.progress import Progress
-from ...core.seeds import derive_seed
-from ...data.bundled import tokyo_influenza
-from ...disease.table import COMPARTMENTS
-from ...models.collision.model import CollisionModel
-from ...models.scenario import Scenario
-from ..execution import ordered_map
-from . import tokyo_published as published
-from . import tokyo_speed
-from .study import Study
-from .tokyo_findings import Z_95, Weekly, score, season_findings, split_halves
-from .tokyo_published import OBSERVED, SIR
-from .tokyo_seasons import DAYS, Season, by_week, new_infections
+from ....analysis.reproduction import daily_reproduction
+from ....core.progress import Progress
+from ....core.seeds import derive_seed
+from ....data.bundled import tokyo_influenza
+from ....disease.table import COMPARTMENTS
+from ....models.collision.model import CollisionModel
+from ....models.scenario import Scenario
+from ...execution import ordered_map
+from ..study import Study
+from . import published, speed
+from .findings import Z_95, Weekly, score, season_findings, split_halves
+from .published import OBSERVED, SIR
+from .seasons import DAYS, Season, by_week, new_infections
 
 _SNAPSHOT_WEEKS = (0, 7, 21)
 _NO_PRIOR = {"prior_mean": 1e-3, "prior_deviation": 1e3}  # the paper's R(t) is a plain ratio
@@ -37,8 +36,8 @@ def reproduce(
 ) -> Study:
     """Run the speed experiment, and then `runs` runs of each season."""
     progress(0, len(published.R0) * runs)
-    speeds = tokyo_speed.count_collisions(seed, min(runs, tokyo_speed.RUNS))
-    findings = list(tokyo_speed.speed_findings(speeds))
+    speeds = speed.count_collisions(seed, min(runs, speed.RUNS))
+    findings = list(speed.speed_findings(speeds))
     observations = tokyo_influenza()
     seasons = [Season.of(observations, year) for year in published.R0]
     cases = _run_seasons(seasons, seed, runs, jobs, progress)

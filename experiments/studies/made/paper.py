@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...core.progress import Progress
-from ...core.wording import counted
-from ..execution import ordered_map
-from . import made_published as published
-from .made_runs import (
+from ....core.progress import Progress
+from ....core.wording import counted
+from ...execution import ordered_map
+from ..study import Finding, Study
+from . import published
+from .runs import (
     ESTIMATORS,
     FROM_START,
     LINED_UP,
@@ -24,7 +25,6 @@ from .made_runs import (
     errors_of,
     errors_with_gamma_durations,
 )
-from .study import Finding, Study
 
 FIRST_CASES = (100, 10, 1)
 CURVES_RATE_PER_MINUTE = 0.0008  # that of the paper's figures 2 and 3

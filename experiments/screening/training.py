@@ -12,21 +12,21 @@ from typing import Any, NamedTuple
 import pandas as pd
 from pydantic_core import to_json
 
-from ..analysis.surrogates.arrays import MAX_SETTINGS
-from ..analysis.surrogates.fitting import fit_surrogate, require_enough
-from ..analysis.surrogates.surrogate import FILE_NAME, Surrogate, load_surrogate
-from ..core.errors import HayariError, HayariWarning, unknown
-from ..core.progress import Progress, part_of, silent
-from ..core.seeds import derive_seed
-from ..models.keys import walk
-from ..models.loading import ScenarioSource
-from ..models.scenario import Scenario
-from ..policies.costs import COSTS
-from .designs import Ranges, number_types, scenario_at
-from .ensembles import settle
-from .results import open_results
-from .screening_runs import Workers, design_with_edges, require_runs, run_settings
-from .sweeps import Sweep
+from ...analysis.surrogates.arrays import MAX_SETTINGS
+from ...analysis.surrogates.fitting import fit_surrogate, require_enough
+from ...analysis.surrogates.surrogate import FILE_NAME, Surrogate, load_surrogate
+from ...core.errors import HayariError, HayariWarning, unknown
+from ...core.progress import Progress, part_of, silent
+from ...core.seeds import derive_seed
+from ...models.keys import walk
+from ...models.loading import ScenarioSource
+from ...models.scenario import Scenario
+from ...policies.costs import COSTS
+from ..designs import Ranges, number_types, scenario_at
+from ..ensembles import settle
+from ..results import open_results
+from ..sweeps.runner import Sweep
+from .runs import Workers, design_with_edges, require_runs, run_settings
 
 Source = str | os.PathLike[str] | Surrogate | Sweep
 

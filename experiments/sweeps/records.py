@@ -9,11 +9,11 @@ from typing import Any, BinaryIO
 
 import pandas as pd
 
-from ..core.errors import HayariError
-from ..data.writing import csv_bytes
-from ..models.scenario import Scenario
-from .designs import label_of
-from .sweep_plan import SweepPlan, Task
+from ...core.errors import HayariError
+from ...data.writing import csv_bytes
+from ...models.scenario import Scenario
+from ..designs import label_of
+from .plan import SweepPlan, Task
 
 _ROWS_AT_ONCE = 500
 _LONGEST_ERROR = 2_000

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 from numpy.polynomial import Polynomial
 
-from ...core.seeds import derive_seed
-from ...spaces.particle_box import ParticleBox
-from ...spaces.particle_settings import Particles
-from . import tokyo_published as published
-from .study import Finding
+from ....core.seeds import derive_seed
+from ....spaces.particle_box import ParticleBox
+from ....spaces.particle_settings import Particles
+from ..study import Finding
+from . import published
 
 SPEEDS = np.linspace(0.56, 1, 23).round(2)
 RUNS, FRAMES = 50, 12

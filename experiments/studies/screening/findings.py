@@ -6,9 +6,9 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
-from ...analysis.surrogates.arrays import r_squared
-from .screening_surrogates import LEVELS, OUTLIERS, REDUCTION, START_AT, SVR, TEST, TRAINING
-from .study import Finding
+from ....analysis.surrogates.arrays import r_squared
+from ..study import Finding
+from .surrogates import LEVELS, OUTLIERS, REDUCTION, START_AT, SVR, TEST, TRAINING
 
 _PUBLISHED_R2: dict[tuple[str, ...], float] = {
     (TRAINING,): 0.9999,

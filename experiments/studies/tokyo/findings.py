@@ -6,11 +6,11 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
-from ...analysis.accuracy import prediction_errors
-from . import tokyo_published as published
-from .study import Finding
-from .tokyo_published import OBSERVED, SIR
-from .tokyo_seasons import TAKE_OFF_CASES, TOOK_OFF, Season
+from ....analysis.accuracy import prediction_errors
+from ..study import Finding
+from . import published
+from .published import OBSERVED, SIR
+from .seasons import TAKE_OFF_CASES, TOOK_OFF, Season
 
 Weekly = Mapping[str, pd.DataFrame]
 """The weekly cases of each model's runs. The observations and the SIR model have one row each."""

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ...core.progress import Progress, part_of
-from ..ensembles import Ensemble, simulate
-from .study import Finding, Study
+from ....core.progress import Progress, part_of
+from ...ensembles import Ensemble, simulate
+from ..study import Finding, Study
 
 FIRST_CASES_IN = {1: "Motomachi", 2: "Senzu"}
 

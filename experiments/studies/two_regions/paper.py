@@ -12,15 +12,15 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ...analysis.filtering.result import FilterResult
-from ...analysis.filtering.scenarios import filter_scenario
-from ...core.progress import Progress, part_of
-from ...core.seeds import derive_seed
-from ...models.loading import load_scenario
-from ..execution import ordered_map
-from .study import Study
-from .two_regions_counts import POISSON, TWIN_KANSAI_R, Counts, from_file, spring_2020, twin
-from .two_regions_findings import collapse_finding, detection_findings, findings_of
+from ....analysis.filtering.result import FilterResult
+from ....analysis.filtering.scenarios import filter_scenario
+from ....core.progress import Progress, part_of
+from ....core.seeds import derive_seed
+from ....models.loading import load_scenario
+from ...execution import ordered_map
+from ..study import Study
+from .counts import POISSON, TWIN_KANSAI_R, Counts, from_file, spring_2020, twin
+from .findings import collapse_finding, detection_findings, findings_of
 
 MIGRATION = (0, 0.01, 0.1)
 KANSAI_R = (0.6, 0.8, 1.0, 1.2, 1.4, 1.6, 1.8)

@@ -10,15 +10,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ...analysis.onset import find_onset, season_of
-from ...analysis.reproduction import reproduction_at_onset, weekly_reproduction
-from ...analysis.selection import select_runs
-from ...core.calendar import week_start
-from ...core.errors import HayariError
-from ...disease.equations import solve_equations
-from ...models.loading import load_scenario
-from ...models.scenario import Scenario
-from . import tokyo_published as published
+from ....analysis.onset import find_onset, season_of
+from ....analysis.reproduction import reproduction_at_onset, weekly_reproduction
+from ....analysis.selection import select_runs
+from ....core.calendar import week_start
+from ....core.errors import HayariError
+from ....disease.equations import solve_equations
+from ....models.loading import load_scenario
+from ....models.scenario import Scenario
+from . import published
 
 DAYS = 150
 WEEKS = pd.RangeIndex(1, DAYS // 7 + 1, name="week")

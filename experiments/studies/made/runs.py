@@ -14,14 +14,14 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...core.seeds import derive_seed
-from ...models.loading import load_scenario
-from ...models.made.estimate import Estimate
-from ...models.made.estimators import estimate_rates, seir_counts, settled_estimate
-from ...models.made.runge_kutta import Floats
-from ...models.made.settings import Estimator, Hybrid
-from ...models.made.shape import Shape
-from ...models.scenario import Scenario
+from ....core.seeds import derive_seed
+from ....models.loading import load_scenario
+from ....models.made.estimate import Estimate
+from ....models.made.estimators import estimate_rates, seir_counts, settled_estimate
+from ....models.made.runge_kutta import Floats
+from ....models.made.settings import Estimator, Hybrid
+from ....models.made.shape import Shape
+from ....models.scenario import Scenario
 
 ESTIMATORS: tuple[Estimator, ...] = ("paper", "likelihood")
 TAUS = ("1/4", "1/3", "1/2", "2/3")

@@ -11,8 +11,8 @@ import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
-from ..core.errors import HayariError
-from .folder import write_whole
+from ...core.errors import HayariError
+from ..folder import write_whole
 
 JOURNAL = "unfinished-sweep.journal"
 

@@ -11,13 +11,13 @@ from typing import Any, NamedTuple
 
 from pydantic_core import to_json
 
-from ..core.errors import HayariError
-from ..core.limits import MAX_RUNS
-from ..core.seeds import run_seed
-from ..models.keys import value_of, walk
-from ..models.scenario import Scenario
-from ..policies.policy import Policy
-from .designs import Point, grid, label_of, latin_hypercube, scenario_at
+from ...core.errors import HayariError
+from ...core.limits import MAX_RUNS
+from ...core.seeds import run_seed
+from ...models.keys import value_of, walk
+from ...models.scenario import Scenario
+from ...policies.policy import Policy
+from ..designs import Point, grid, label_of, latin_hypercube, scenario_at
 
 _UNSIMULATED = {"name", "description", "sources", "runs", "seed"}
 

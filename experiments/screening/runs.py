@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ..core.errors import HayariError
-from ..core.limits import MAX_RUNS
-from ..core.progress import Progress
-from ..core.wording import counted
-from ..models.scenario import Scenario
-from .designs import Ranges, latin_hypercube, scenario_at
-from .execution import ordered_map
-from .sweep_plan import Task, Variant
+from ...core.errors import HayariError
+from ...core.limits import MAX_RUNS
+from ...core.progress import Progress
+from ...core.wording import counted
+from ...models.scenario import Scenario
+from ..designs import Ranges, latin_hypercube, scenario_at
+from ..execution import ordered_map
+from ..sweeps.plan import Task, Variant
 
 _STRETCH = 1.25  # puts a tenth of the points on each end of a range
 

@@ -14,19 +14,19 @@ from typing import Any
 
 import pandas as pd
 
-from ..core.errors import HayariError, HayariWarning
-from ..core.limits import require_memory
-from ..core.progress import Progress, silent
-from ..data.writing import read_written
-from ..models.loading import ScenarioSource
-from ..models.saving import scenario_files
-from ..models.scenario import Scenario
-from .ensembles import OUTCOMES, settle
-from .execution import ordered_map
-from .folder import ResultFolder, claim
+from ...core.errors import HayariError, HayariWarning
+from ...core.limits import require_memory
+from ...core.progress import Progress, silent
+from ...data.writing import read_written
+from ...models.loading import ScenarioSource
+from ...models.saving import scenario_files
+from ...models.scenario import Scenario
+from ..ensembles import OUTCOMES, settle
+from ..execution import ordered_map
+from ..folder import ResultFolder, claim
 from .journal import Journal
-from .sweep_plan import SweepPlan
-from .sweep_records import Tables, record_of
+from .plan import SweepPlan
+from .records import Tables, record_of
 
 _SCRATCH = ".hayari-sweep"
 _BYTES_PER_DAY = 1_000  # one row of `daily`, as text and then as numbers

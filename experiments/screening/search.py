@@ -8,25 +8,25 @@ from typing import Any
 
 import pandas as pd
 
-from ..analysis.surrogates.fitting import accuracy
-from ..analysis.surrogates.sensitivity import importance
-from ..analysis.surrogates.surrogate import FILE_NAME, Surrogate
-from ..core.errors import HayariError, HayariWarning, unknown
-from ..core.limits import MAX_RUNS
-from ..core.progress import Progress, part_of, silent
-from ..core.seeds import derive_seed
-from ..core.wording import shown
-from ..data.writing import csv_bytes
-from ..models.keys import value_of
-from ..models.loading import ScenarioSource
-from ..models.saving import scenario_files
-from ..models.scenario import Scenario
-from ..policies.costs import COSTS
-from .designs import Point, Ranges, latin_hypercube, scenario_at
-from .ensembles import settle
-from .screening_ranking import Goal, front, rank, shortlist, why_none_is_allowed
-from .screening_runs import Workers, design_with_edges, require_runs, run_settings
-from .screening_training import (
+from ...analysis.surrogates.fitting import accuracy
+from ...analysis.surrogates.sensitivity import importance
+from ...analysis.surrogates.surrogate import FILE_NAME, Surrogate
+from ...core.errors import HayariError, HayariWarning, unknown
+from ...core.limits import MAX_RUNS
+from ...core.progress import Progress, part_of, silent
+from ...core.seeds import derive_seed
+from ...core.wording import shown
+from ...data.writing import csv_bytes
+from ...models.keys import value_of
+from ...models.loading import ScenarioSource
+from ...models.saving import scenario_files
+from ...models.scenario import Scenario
+from ...policies.costs import COSTS
+from ..designs import Point, Ranges, latin_hypercube, scenario_at
+from ..ensembles import settle
+from .ranking import Goal, front, rank, shortlist, why_none_is_allowed
+from .runs import Workers, design_with_edges, require_runs, run_settings
+from .training import (
     Source,
     Training,
     outcomes_among,

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ...analysis.surrogates.arrays import Floats
-from ...analysis.surrogates.emulator import Sample, fit_emulator
-from ...analysis.surrogates.support_vectors import SupportVectors, fit_support_vectors, search_grid
-from ...core.seeds import derive_seed
+from ....analysis.surrogates.arrays import Floats
+from ....analysis.surrogates.emulator import Sample, fit_emulator
+from ....analysis.surrogates.support_vectors import SupportVectors, fit_support_vectors, search_grid
+from ....core.seeds import derive_seed
 
 REDUCTION, START_AT = "policies.stay-at-home.reduction", "policies.stay-at-home.start_at"
 LEVELS: dict[str, tuple[float, ...]] = {  # table 3

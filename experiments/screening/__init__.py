@@ -1,0 +1,1 @@
+"""Screening many settings with a surrogate of the simulator."""

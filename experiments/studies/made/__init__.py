@@ -1,0 +1,1 @@
+"""The study of the hybrid of agents and equations."""

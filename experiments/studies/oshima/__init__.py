@@ -1,0 +1,1 @@
+"""The study of influenza on Izu-Oshima."""

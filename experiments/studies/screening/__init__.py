@@ -1,0 +1,1 @@
+"""The study of screening with a surrogate."""

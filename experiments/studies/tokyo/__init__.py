@@ -1,0 +1,1 @@
+"""The study of five Tokyo seasons as colliding particles."""

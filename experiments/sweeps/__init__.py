@@ -1,0 +1,1 @@
+"""Sweeps: their plan, their runner, and the journal from which they resume."""
