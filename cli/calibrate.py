@@ -71,12 +71,12 @@ def calibrate(
         raise HayariError("--observe and --set observation.column name different columns")
     loaded = options.open_scenario(scenario, None, plugins)
     observed = _between(reader.read(files), first, last)
-    from ..experiments import calibration
+    from ..experiments.calibration import fitting
     from ..experiments.folder import claim
 
     with claim(out, f"calibrate-{loaded.name}", overwrite=overwrite) as folder:
         with open_cluster(scheduler) as executor, progress_bar("Calibrating") as progress:
-            result = calibration.calibrate(
+            result = fitting.calibrate(
                 loaded,
                 observed,
                 ranges,
@@ -103,7 +103,7 @@ def calibrate(
 
 
 def _between(series: "pd.Series", first: str | None, last: str | None) -> "pd.Series":
-    from ..experiments.calibration_target import as_label
+    from ..experiments.calibration.target import as_label
 
     start = first and as_label(first, series.index, "--from")
     end = last and as_label(last, series.index, "--to")

@@ -63,7 +63,7 @@ def open_posterior(path: Path | None) -> "pd.DataFrame | None":
     """Read `--posterior`, if it was given."""
     if path is None:
         return None
-    from ..experiments.posterior import read_posterior
+    from ..experiments.calibration.posterior import read_posterior
 
     return read_posterior(path)
 

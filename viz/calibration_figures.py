@@ -9,7 +9,7 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ..experiments.calibration_result import Calibration
+from ..experiments.calibration.result import Calibration
 from .palette import INK, MUTED, SERIES
 from .style import band, panels
 
@@ -68,7 +68,7 @@ def marginals(calibration: Calibration) -> Figure:
         panel.hist(values, edges.tolist(), density=True, color=SERIES[0], alpha=0.8)
         panel.hlines(1 / (high - low), low, high, color=INK, linestyle="--", linewidth=1)
         panel.set(title=_folded(key), xlim=(low, high), yticks=[])
-        panel.xaxis.set_major_locator(MaxNLocator(5, integer=prior.whole))
+        panel.xaxis.set_major_locator(MaxNLocator(4, integer=prior.whole))
         panel.spines["left"].set_visible(False)
         panel.grid(False)
     return figure
@@ -86,8 +86,9 @@ def trade_offs(calibration: Calibration) -> Figure:
         panel.set(xlabel=_folded(across), ylabel=_folded(up))
         panel.set_title(f"Correlation {correlation.loc[across, up]:.2f}")
         panel.margins(0.05)
+        panel.ticklabel_format(style="plain")
         for axis, key in ((panel.xaxis, across), (panel.yaxis, up)):
-            axis.set_major_locator(MaxNLocator(4, integer=calibration.problem.priors[key].whole))
+            axis.set_major_locator(MaxNLocator(3, integer=calibration.problem.priors[key].whole))
     return figure
 
 

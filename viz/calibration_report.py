@@ -4,8 +4,8 @@ import pandas as pd
 
 from ..analysis.inference.particle_mcmc import Chains
 from ..core.wording import counted, shown
-from ..experiments.calibration_checks import FEWEST_EFFECTIVE_DRAWS, HIGHEST_R_HAT
-from ..experiments.calibration_result import Calibration
+from ..experiments.calibration.checks import FEWEST_EFFECTIVE_DRAWS, HIGHEST_R_HAT
+from ..experiments.calibration.result import Calibration
 from . import calibration_figures as figures
 from .report import Report
 from .style import styled

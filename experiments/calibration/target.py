@@ -11,14 +11,14 @@ import pandas as pd
 from numpy.typing import NDArray
 from pydantic import Field
 
-from ..analysis.filtering.observation import Observation
-from ..analysis.filtering.reports import line_up, period_name
-from ..core.errors import HayariError, unknown
-from ..core.limits import MAX_DAYS
-from ..core.settings import Settings, validate
-from ..disease.table import COMPARTMENTS
-from ..models.scenario import Scenario
-from ..policies.costs import COSTS
+from ...analysis.filtering.observation import Observation
+from ...analysis.filtering.reports import line_up, period_name
+from ...core.errors import HayariError, unknown
+from ...core.limits import MAX_DAYS
+from ...core.settings import Settings, validate
+from ...disease.table import COMPARTMENTS
+from ...models.scenario import Scenario
+from ...policies.costs import COSTS
 
 OBSERVATION = "observation."
 """Leads the keys that describe the reports, and not the scenario."""

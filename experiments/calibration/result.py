@@ -8,17 +8,17 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..analysis.inference.contract import Points
-from ..analysis.inference.convergence import effective_size, r_hat
-from ..analysis.inference.particle_mcmc import Chains
-from ..analysis.inference.sequential_abc import Generation
-from ..data.writing import csv_bytes
-from ..models.loading import load_scenario
-from ..models.saving import scenario_files
-from ..models.scenario import Scenario
-from . import calibration_checks as checks
-from .calibration_problem import Problem, split, values_at
+from ...analysis.inference.contract import Points
+from ...analysis.inference.convergence import effective_size, r_hat
+from ...analysis.inference.particle_mcmc import Chains
+from ...analysis.inference.sequential_abc import Generation
+from ...data.writing import csv_bytes
+from ...models.loading import load_scenario
+from ...models.saving import scenario_files
+from ...models.scenario import Scenario
+from . import checks
 from .posterior import scenario_keys
+from .problem import Problem, split, values_at
 
 LEVELS = {"median": 0.5, "low": 0.05, "high": 0.95}
 

@@ -10,22 +10,22 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from ..analysis.inference.contract import Mapper, Points
-from ..analysis.inference.particle_mcmc import ZeroLikelihoodError, particle_mcmc
-from ..analysis.inference.sequential_abc import sequential_abc
-from ..core.errors import HayariError
-from ..core.limits import MAX_RUNS
-from ..core.progress import Progress, silent
-from ..core.seeds import derive_seed
-from ..core.settings import Settings, validate
-from ..models.loading import ScenarioSource
-from .calibration_notes import describe
-from .calibration_problem import Problem, priors_of, split, values_at
-from .calibration_result import Calibration
-from .calibration_target import OBSERVATION, Date, aim
-from .designs import Ranges, scenario_at
-from .ensembles import settle
-from .execution import jobs_for, ordered_map
+from ...analysis.inference.contract import Mapper, Points
+from ...analysis.inference.particle_mcmc import ZeroLikelihoodError, particle_mcmc
+from ...analysis.inference.sequential_abc import sequential_abc
+from ...core.errors import HayariError
+from ...core.limits import MAX_RUNS
+from ...core.progress import Progress, silent
+from ...core.seeds import derive_seed
+from ...core.settings import Settings, validate
+from ...models.loading import ScenarioSource
+from ..designs import Ranges, scenario_at
+from ..ensembles import settle
+from ..execution import jobs_for, ordered_map
+from .notes import describe
+from .problem import Problem, priors_of, split, values_at
+from .result import Calibration
+from .target import OBSERVATION, Date, aim
 
 _ABC_DRAWS, _MCMC_DRAWS = 300, 2_000
 _SIMULATIONS_PER_DRAW = 40

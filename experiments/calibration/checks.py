@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from ..analysis.inference.particle_mcmc import Chains
-from ..analysis.inference.sequential_abc import Generation
-from ..core.wording import shown
-from .calibration_problem import Prior
+from ...analysis.inference.particle_mcmc import Chains
+from ...analysis.inference.sequential_abc import Generation
+from ...core.wording import shown
+from .problem import Prior
 
 HIGHEST_R_HAT = 1.05
 FEWEST_EFFECTIVE_DRAWS = 100

@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from ..analysis.filtering.reports import period_name
-from ..core.wording import counted
-from ..models.city.scenario import CityScenario
-from .calibration_problem import Problem
-from .calibration_target import OBSERVATION, read_observing
+from ...analysis.filtering.reports import period_name
+from ...core.wording import counted
+from ...models.city.scenario import CityScenario
+from .problem import Problem
+from .target import OBSERVATION, read_observing
 
 
 def describe(problem: Problem) -> list[str]:

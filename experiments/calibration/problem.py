@@ -11,15 +11,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..analysis.filtering.observation import Observation
-from ..analysis.filtering.result import FilterResult
-from ..analysis.filtering.scenarios import filter_scenario
-from ..analysis.inference.contract import Points
-from ..core.errors import HayariError, HayariWarning
-from ..core.seeds import derive_seed
-from ..models.scenario import Scenario
-from .calibration_target import OBSERVATION, Target, read_observing
-from .designs import Point, Ranges, number_types, range_ends, scenario_at
+from ...analysis.filtering.observation import Observation
+from ...analysis.filtering.result import FilterResult
+from ...analysis.filtering.scenarios import filter_scenario
+from ...analysis.inference.contract import Points
+from ...core.errors import HayariError, HayariWarning
+from ...core.seeds import derive_seed
+from ...models.scenario import Scenario
+from ..designs import Point, Ranges, number_types, range_ends, scenario_at
+from .target import OBSERVATION, Target, read_observing
 
 MAX_FITTED_KEYS = 12
 

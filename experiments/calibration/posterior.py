@@ -6,10 +6,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..core.errors import HayariError
-from ..data.grids import Grid, Row, read_grid
-from .calibration_target import OBSERVATION
-from .results import open_results
+from ...core.errors import HayariError
+from ...data.grids import Grid, Row, read_grid
+from ..results import open_results
+from .target import OBSERVATION
 
 _LARGEST_EXACT_WHOLE = 2**53
 

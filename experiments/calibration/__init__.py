@@ -1,0 +1,1 @@
+"""Fitting a scenario to observed counts, and reading the posterior back."""
