@@ -1,5 +1,5 @@
 <template>
-  <div class="player">
+  <div class="player" :data-run="clock.run">
     <button class="button main play" :disabled="clock.finished" @click="playing = !playing">
       <v-icon small aria-hidden="true">{{ playing ? "mdi-pause" : "mdi-play" }}</v-icon>{{ playing ? "Pause" : "Play" }}
     </button>

@@ -1,5 +1,7 @@
 """The part of the page that is drawn anew for every frame."""
 
+# ruff: noqa: N802 - Solara's components are named like classes
+
 from collections.abc import Callable
 
 import solara
@@ -19,7 +21,8 @@ Panes = Callable[[Live, int], list[Child]]
 def playback(bench: Workbench, act: Act, panes: Panes) -> solara.Element:
     """Put the player above the panes of the live run, or say why there is no run."""
     if bench.live is not None:
-        return _Playback(bench, bench.live, act, panes)
+        # The workbench changes in place, and Solara skips a component whose arguments are equal.
+        return _Playback(bench, bench.live, act, panes, afresh=object())
     if bench.building.running:
         wait = "The first run after installing compiles the engine, which can take a minute."
         return invitation("Building the model", wait)
@@ -27,7 +30,7 @@ def playback(bench: Workbench, act: Act, panes: Panes) -> solara.Element:
 
 
 @solara.component
-def _Playback(bench: Workbench, live: Live, act: Act, panes: Panes) -> solara.Element:  # noqa: N802
+def _Playback(bench: Workbench, live: Live, act: Act, panes: Panes, afresh: object) -> solara.Element:
     answers, set_answers = solara.use_state(0)
 
     def advance(frames: int) -> None:

@@ -1,5 +1,5 @@
 // Small areas as circles on a map in kilometres.
-const GROUND = "#e9eff0", MOST_LABELS = 12;
+const GROUND = "#e9eff0", MOST_LABELS = 12, MOST_CANDIDATES = 8;
 
 painters.map = (pen, scene) => {
   const km = unpack(scene.km), residents = unpack(scene.residents), infected = unpack(scene.infected);
@@ -27,12 +27,18 @@ painters.map = (pen, scene) => {
       pick: scene.districts ? `district ${district[index]}` : `area ${numbers[index]}`,
     }));
   }
-  // A district is named beside its largest area.
   const named = scene.districts
-    ? scene.districts.map((name, number) => ({ ...areas.find((area) => district[area.index] === number), name }))
+    ? scene.districts.map((name, number) => ({ ...middleOf(areas.filter((area) => district[area.index] === number)), name }))
     : areas.slice(0, 4);
   if (named.length <= MOST_LABELS) paintLabels(pen, axes, named, areas);
 };
+
+/** Return the area that is nearest to the most residents. */
+function middleOf(areas) {
+  const travel = (to) => areas.reduce((sum, { x, y, people }) => sum + people * Math.hypot(x - to.x, y - to.y), 0);
+  const candidates = areas.slice(0, MOST_CANDIDATES), sums = candidates.map(travel);
+  return candidates[sums.indexOf(Math.min(...sums))];
+}
 
 /** Draw axes on which a kilometre is as long eastward as northward. */
 function mapAxes(pen, areas) {
@@ -61,7 +67,7 @@ function paintLabels(pen, { left, right }, named, areas) {
     * Math.max(one.down + other.down - Math.abs(one.y - other.y), 0);
   for (const { name, x, y, radius } of named) {
     const across = pen.measure(name) / 2 + 2, down = 7;
-    const places = [1, 12].flatMap((gap) => [[0, -1], [1, 0], [0, 1], [-1, 0]].map(([east, south]) => {
+    const places = [1, 12, 24].flatMap((gap) => [[0, -1], [1, 0], [0, 1], [-1, 0]].map(([east, south]) => {
       const wanted = x + east * (radius + across + gap);
       const place = { x: Math.min(Math.max(wanted, left + across), right - across), y: y + south * (radius + down + gap), across, down };
       return { ...place, cost: taken.reduce((sum, other) => sum + overlap(place, other), gap) };
