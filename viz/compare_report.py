@@ -118,7 +118,8 @@ def compare_report(comparison: Comparison) -> Report:
         report.table(changes, "All else is as in the baseline, whose settings follow.")
     else:
         report.text("Nothing: every arm has the baseline's settings.")
-    report.assumptions(scenario)
+    draws = comparison.ensembles[comparison.baseline].draws
+    report.assumptions(scenario, varied=() if draws is None else list(draws))
     return report
 
 
@@ -158,12 +159,18 @@ def _effects(comparison: Comparison) -> pd.DataFrame:
 
 def _headlines(comparison: Comparison) -> list[tuple[str, str, str]]:
     outcomes = list(_AVERTED) if len(comparison.arms) == 1 else ["total_infections"]
-    headlines = []
+    drawn = comparison.ensembles[comparison.baseline].draws is not None
+    summary, headlines = comparison.summary(), []
     for outcome in outcomes:
         for arm, row in comparison.averted(outcome).iterrows():
             label = _AVERTED[outcome] + ("" if len(comparison.arms) == 1 else f" by {arm}")
             share = "" if pd.isna(row["percent"]) else f" ({row['percent']:.0f}%)"
             interval = f"95% interval: {shown(row['low'])} to {shown(row['high'])}"
+            if drawn:  # the mean's interval shrinks with more runs, however unsure the fit is
+                most, least = 0 - summary.loc[(arm, outcome), ["pairs_low", "pairs_high"]]
+                interval = (
+                    f"With the fit's uncertainty, 90% of runs: {shown(least)} to {shown(most)}"
+                )
             detail = "One pair of runs" if pd.isna(row["low"]) else interval
             headlines.append((label, shown(row["averted"]) + share, detail))
     return headlines

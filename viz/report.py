@@ -11,7 +11,7 @@ import jinja2
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ..core.wording import shown
+from ..core.wording import counted, shown
 from ..models.keys import walk
 from ..models.scenario import Scenario
 from .style import svg
@@ -109,7 +109,8 @@ def setting_text(value: Any) -> str:
         return ", ".join(f"{name}: {setting_text(inner)}" for name, inner in value.items())
     if isinstance(value, tuple | list):
         plain = all(isinstance(inner, str | int | float) for inner in value)
-        return ", ".join(map(setting_text, value)) if plain else f"a table of {len(value):,} rows"
+        table = f"a table of {counted(len(value), 'row')}"
+        return ", ".join(map(setting_text, value)) if plain else table
     if hasattr(value, "model_dump"):
         return setting_text(value.model_dump())
     return f"{value:.6g}" if isinstance(value, float) else str(value)

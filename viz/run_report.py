@@ -43,7 +43,7 @@ def run_report(ensemble: Ensemble) -> Report:
     _spread(report, ensemble)
     report.section("Outcomes and costs")
     report.table(outcome_table(ensemble), "Low and high bound the middle 90% of the runs.")
-    report.assumptions(scenario)
+    report.assumptions(scenario, varied=() if ensemble.draws is None else list(ensemble.draws))
     return report
 
 
