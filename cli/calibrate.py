@@ -107,7 +107,8 @@ def _between(series: "pd.Series", first: str | None, last: str | None) -> "pd.Se
 
     start = first and as_label(first, series.index, "--from")
     end = last and as_label(last, series.index, "--to")
-    if (kept := series.loc[start or None : end or None]).isna().all():
+    kept = series.loc[start or None : end or None]
+    if (first or last) and kept.isna().all():
         raise HayariError(
             f"no count lies between --from and --to; the file runs from "
             f"{series.index[0]:%Y-%m-%d} to {series.index[-1]:%Y-%m-%d}"

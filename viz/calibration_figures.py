@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+from matplotlib.dates import DateFormatter
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
@@ -17,6 +17,7 @@ _ACROSS = 3
 _BARS = 24
 _MOST_PAIRS = 3
 _MOST_DOTS = 600
+_MOST_DATES = 5
 _LONGEST_TITLE = 30
 
 
@@ -38,8 +39,8 @@ def fit(calibration: Calibration) -> Figure:
         panel.plot(counts.index, counts[column], "o", color=INK, markersize=3, label="Observed")
         panel.set_title(title if series == 0 else "")
         if counts.index.dtype.kind == "M":
-            panel.xaxis.set_major_locator(locator := AutoDateLocator(minticks=3, maxticks=7))
-            panel.xaxis.set_major_formatter(ConciseDateFormatter(locator))
+            panel.set_xticks(counts.index[:: math.ceil(len(counts) / _MOST_DATES)])
+            panel.xaxis.set_major_formatter(DateFormatter("%d %b\n%Y"))
         else:
             panel.set_xlabel("Day")
     each = {1: " a day", 7: " a week"}.get(target.period_days, "")
@@ -100,6 +101,7 @@ def traces(calibration: Calibration) -> Figure:
         paths = history.pivot(index="step", columns="chain", values=key)
         panel.plot(paths.iloc[:: math.ceil(len(paths) / _MOST_DOTS)], linewidth=0.7, alpha=0.8)
         panel.set(title=_folded(key), xlabel="Step")
+        panel.ticklabel_format(style="plain", useOffset=False)
     return figure
 
 
@@ -117,6 +119,7 @@ def generations(calibration: Calibration) -> Figure:
     axes[-1].set(title="Tolerance", ylim=(0, None))
     for panel in axes:
         panel.set_xlabel("Simulations")
+        panel.ticklabel_format(style="plain", useOffset=False)
         panel.xaxis.set_major_locator(MaxNLocator(4))
     return figure
 

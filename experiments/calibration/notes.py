@@ -13,6 +13,11 @@ def describe(problem: Problem) -> list[str]:
     """Return what is observed, when, and with what noise. Each names the key that changes it."""
     notes = [_what(problem), _when(problem), _noise(problem)]
     scenario = problem.scenario
+    if (needed := problem.target.days(_longest_lead(problem))) > scenario.days:
+        notes.append(
+            f"The counts reach day {needed:,}, so the fit runs that long, though days="
+            f"{scenario.days}. To cover them in `run` and `compare` too, raise days."
+        )
     by_r0 = isinstance(scenario, CityScenario) and scenario.transmission.r0 is not None
     if by_r0 and any(key.startswith(("disease.", "city.")) for key in problem.priors):
         notes.append(
@@ -66,6 +71,11 @@ def _noise(problem: Problem) -> str:
         f"A report is a random count about the true one ({OBSERVATION}distribution="
         f"{observation.distribution}, {', '.join(map(stated, used))})."
     )
+
+
+def _longest_lead(problem: Problem) -> int:
+    prior = problem.priors.get(f"{OBSERVATION}lead_days")
+    return int(prior.high) if prior else read_observing(problem.target.settings)[0].lead_days
 
 
 def _has_weekends(problem: Problem) -> bool:

@@ -111,6 +111,8 @@ def aim(
 ) -> Target:
     """Line counts up with a scenario, whose columns are found by running it once."""
     observing, _ = read_observing(settings)
+    if isinstance(observed, pd.Series | pd.DataFrame) and observed.isna().to_numpy().all():
+        raise HayariError("observations: every count is missing, so there is nothing to fit")
     model = scenario.create_model(0)
     model.run_model()
     columns = [name for name in model.datacollector.model_vars if name != "day"]
@@ -155,7 +157,12 @@ def _after(counts: pd.DataFrame, day_zero: Date) -> tuple[pd.DataFrame, int]:
             f"{period_name(counts.last_valid_index())}"
         )
     gap = later.index[0] - zero
-    return later, int(getattr(gap, "days", gap)) - 1
+    if (days := int(getattr(gap, "days", gap))) > MAX_DAYS:
+        raise HayariError(
+            f"day zero: {period_name(zero)} is {days:,} days before the first count, and a run "
+            f"lasts at most {MAX_DAYS:,}"
+        )
+    return later, days - 1
 
 
 def _default_column(observed: object, scenario: Scenario, columns: list[str]) -> str:
