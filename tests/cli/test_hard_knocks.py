@@ -31,7 +31,7 @@ WRITING_COMMANDS = {
     "screen": (*TOWN, "--vary", "initial.infected=1:60", "--samples", 20, "--runs", 2),
     "calibrate": (
         *("covid-town", BOARDING_SCHOOL, "--column", "in_bed", "--set", "city.houses=120"),
-        *("--fit", "initial.infected=1:30", "--draws", 20, "--rounds", 1),
+        *("--fit", "initial.infected=1:30", "--draws", 50, "--simulations", 200),
     ),
     "forecast": (*COUNTS, "--as-of", "2018-01-08"),
     "backtest": (*COUNTS, "--from", "2018-01-08", "--to", "2018-01-15"),
