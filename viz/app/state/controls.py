@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import cache
 from typing import Annotated, Any
 
@@ -63,6 +64,8 @@ def parsed(setting: Setting, text: str) -> Any:
             return parts
         case "object":
             return dict(_pair(part, schema) for part in parts)
+        case "integer" | "number" as kind if text:
+            return _numeric(text, whole=kind == "integer")
         case "string" | "integer" | "number" | "boolean":
             return text or None
     return parse_value(text) if text else None
@@ -119,6 +122,14 @@ def _slider(schema: Mapping[str, Any], value: Any, ceiling: int | None) -> Contr
     step = max(10 ** math.floor(math.log10(high / _SLIDER_STEPS)), whole) if high > 0 else 1
     first = math.floor(low / step) + 1 if "exclusiveMinimum" in schema else math.ceil(low / step)
     return {"min": round(first * step, 12), "max": high, "step": float(step)}
+
+
+def _numeric(text: str, *, whole: bool) -> str:
+    """Return the text of a number as it is, so that a long seed loses no digits."""
+    with suppress(ValueError):
+        if float(text).is_integer() or not whole:
+            return text
+    raise HayariError(f"should be a {'whole ' * whole}number, not '{text}'")
 
 
 def _pair(part: str, schema: Mapping[str, Any]) -> tuple[str, Any]:

@@ -25,6 +25,8 @@ from .scenario_draft import free_name
 
 FUTURES = ("As it is", "What if")
 
+_FIZZLE_SHARE = 0.05  # of the infections that the equations give
+
 _numbers = itertools.count()
 
 
@@ -97,6 +99,21 @@ class Live:
     def finished(self) -> bool:
         """Whether the run cannot advance."""
         return bool(self.error) or not self.model.running
+
+    @property
+    def caveats(self) -> list[str]:
+        """The model's own caveats, and a word on an outbreak that never took hold."""
+        model, notes = self.model, list(getattr(self.model, "caveats", []))
+        if self.equations is not None and not model.counts["infected"]:
+            expected = self.equations["new_infections"].sum()
+            if 0 < self.infections < _FIZZLE_SHARE * expected:
+                notes.append("The outbreak has died out, perhaps by chance. Try another seed.")
+        return notes
+
+    @property
+    def infections(self) -> float:
+        """The run's infections so far."""
+        return float(sum(self.model.datacollector.model_vars["new_infections"]))
 
     def advance(self, frames: int) -> None:
         """Simulate some frames of both futures."""

@@ -24,11 +24,16 @@ from ....data.uploads import Upload
 from ....data.writing import csv_bytes
 from ....experiments.forecasts import Forecast, forecast
 from ...forecast_report import forecast_report
-from .controls import Control
+from .controls import Control, label_of
 from .downloads import Download
 from .draft import Draft
 from .job import Job
 from .uploads import received
+
+# The reader's messages name its options as the command line does, and the page has controls.
+_OPTION = re.compile(
+    f"--({'|'.join(Options.model_fields).replace('_', '-')})\\b(?: [A-Z]{{4,}}\\b(?!=))?"
+)
 
 
 class Assumptions(Settings):
@@ -130,8 +135,11 @@ class Observations:
         def work(progress: Progress) -> Analysed:
             return analyse(*given)
 
+        def fail(message: str) -> None:
+            self.job.error = _OPTION.sub(lambda found: f"“{label_of(found[1])}”", message)
+
         self.result = None
-        self.job.start("Reading and forecasting", work, self._finish)
+        self.job.start("Reading and forecasting", work, self._finish, fail)
 
     def _finish(self, result: Analysed) -> None:
         self.result = result

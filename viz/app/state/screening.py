@@ -1,5 +1,6 @@
 """A surrogate that answers sliders at once, and runs that check its answer."""
 
+import math
 from typing import Annotated, Self
 
 import numpy as np
@@ -101,6 +102,8 @@ class Screening:
                 low, high = slider["min"], slider["max"]
             elif slider:
                 low, high = max(low, slider["min"]), min(high, slider["max"])
+            if isinstance(value, int):
+                low, high = math.floor(low), math.ceil(high)
             ends = {"low": float(f"{low:.6g}"), "high": float(f"{high:.6g}")}
             self.spans[key] = Draft(Span(**ends))
 

@@ -6,21 +6,9 @@ from .. import widgets
 from ..state.arms import MOST_ARMS, Arms
 from ..state.sections import setting_sections
 from ..state.workbench import Workbench
+from . import parts
 from .editors import policy_editor
-from .parts import (
-    Act,
-    Child,
-    box,
-    button,
-    form,
-    invitation,
-    options,
-    progress,
-    table,
-    text,
-    view,
-    warnings,
-)
+from .parts import Act, Child, box, button, form, options, text, view
 
 
 def compare(bench: Workbench, act: Act) -> solara.Element:
@@ -30,11 +18,7 @@ def compare(bench: Workbench, act: Act) -> solara.Element:
     sidebar = [
         text("heading", f"Against {arms.baseline.name}"),
         form("effort", [{"key": "effort", "controls": effort.controls()}], act(effort.edit)),
-        box(
-            "line",
-            button("Run the comparison", act(arms.run), main=True, disabled=arms.job.running),
-        ),
-        box("", progress(arms.job, act(arms.job.cancel))),
+        parts.launcher("Run the comparison", arms.run, arms.job, act),
         text("heading", "Arms"),
         box(
             "line",
@@ -46,7 +30,7 @@ def compare(bench: Workbench, act: Act) -> solara.Element:
         text("heading", "Settings of this arm"),
         form("settings", setting_sections(draft, opened=False, without="days"), act(draft.edit)),
     ]
-    return view("compare", sidebar, _stage(arms))
+    return view("Compare", sidebar, _stage(arms))
 
 
 def _stage(arms: Arms) -> list[Child]:
@@ -55,7 +39,7 @@ def _stage(arms: Arms) -> list[Child]:
             "Each arm starts as the scenario of the Outbreak tab. Give it policies or other "
             "settings, and run the comparison to see what it averts and what it costs."
         )
-        return [invitation("Compare arms over many paired runs", steps)]
+        return [parts.invitation("Compare arms over many paired runs", steps)]
     notes = list(result.caveats)
     if result.scenarios != arms.scenarios:
         notes.insert(0, "The settings have changed since this comparison was run.")
@@ -63,11 +47,11 @@ def _stage(arms: Arms) -> list[Child]:
         "pane wide",
         text("heading", "What is averted, and what it costs"),
         text("note", " ".join(result.differences)),
-        table("Effects", result.effects),
+        parts.table("Effects", result.effects),
         text(
             "note",
             "Means of the paired differences from the baseline. A negative cost is a saving.",
         ),
     )
     charts = [box("pane", widgets.canvas(chart)) for chart in result.charts]
-    return [box("notices", *warnings(notes)), box("grid results", *charts, effects)]
+    return parts.results("results", notes, *charts, effects)

@@ -8,7 +8,7 @@ from ..scenes.observed import forecast_chart, reproduction_chart, series_chart
 from ..state.observations import Analysed
 from ..state.uploads import MAX_UPLOAD_BYTES
 from ..state.workbench import Workbench
-from .parts import Act, Child, box, button, form, invitation, progress, table, text, view, warnings
+from .parts import Act, Child, box, button, form, invitation, progress, results, table, text, view
 
 
 def data(bench: Workbench, act: Act) -> solara.Element:
@@ -38,7 +38,7 @@ def data(bench: Workbench, act: Act) -> solara.Element:
         f"file or many, of up to {MAX_UPLOAD_BYTES // 2**20} MB in all."
     )
     empty = invitation("From a surveillance file to R(t) and a forecast", steps)
-    return view("data", sidebar, _stage(state.result) if state.result else [empty])
+    return view("Data", sidebar, _stage(state.result) if state.result else [empty])
 
 
 def _stage(result: Analysed) -> list[Child]:
@@ -52,4 +52,4 @@ def _stage(result: Analysed) -> list[Child]:
         peak = text("note", peak_sentence(forecast))
         panes.append(box("pane", widgets.canvas(forecast_chart(forecast, series))))
         panes.append(box("pane", text("heading", "The next four weeks"), ahead, peak))
-    return [box("notices", *warnings(notes)), box("grid results", *panes)]
+    return results("results", notes, *panes)

@@ -30,4 +30,4 @@ def disease(bench: Workbench, act: Act) -> solara.Element:
     panes = [box("pane", widgets.canvas(diagram_scene(table, state), select))]
     if live and live.equations is not None:
         panes.append(box("pane", widgets.canvas(equations_chart(live.equations, live.r0))))
-    return view("disease", sidebar, [box("grid stacked", *panes)])
+    return view("Disease", sidebar, [box("grid stacked", *panes)])

@@ -21,7 +21,7 @@ def outbreak(bench: Workbench, act: Act) -> solara.Element:
         text("heading", "Settings"),
         form("settings", setting_sections(bench.draft), act(bench.edit)),
     ]
-    return view("outbreak", sidebar, [playback(bench, act, _panes)])
+    return view("Outbreak", sidebar, [playback(bench, act, _panes)])
 
 
 def _panes(live: Live, moment: int) -> list[Child]:

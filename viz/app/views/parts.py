@@ -16,10 +16,10 @@ Act = Callable[[Callable[..., Any]], widgets.Handler]
 """Turns a change to the workbench into a handler that makes it and then redraws the page."""
 
 
-def box(classes: str, *children: Child) -> solara.Element:
+def box(classes: str, *children: Child, **attributes: str) -> solara.Element:
     """Group elements, leaving out the absent ones."""
     kept = [child for child in children if child]
-    return ipyvue.Html.element(tag="div", class_=classes, children=kept)
+    return ipyvue.Html.element(tag="div", class_=classes, children=kept, attributes=attributes)
 
 
 def text(classes: str, words: str, tag: str = "div", **attributes: str) -> solara.Element:
@@ -95,11 +95,25 @@ def progress(job: Job, on_cancel: widgets.Handler) -> Child:
     return box("job", text("", f"{job.label}…"), bar, button("Cancel", on_cancel))
 
 
+def launcher(
+    label: str, start: Callable[[], None], job: Job, act: Act, ready: bool = True
+) -> Child:
+    """Show the main button that starts a job, and under it the job's progress."""
+    starter = button(label, act(start), main=True, disabled=job.running or not ready)
+    return box("", box("line", starter), progress(job, act(job.cancel)))
+
+
+def results(layout: str, notes: Iterable[str], *panes: Child) -> list[Child]:
+    """Fill a stage with a grid of panes, under their caveats."""
+    return [box("notices", *warnings(notes)), box(f"grid {layout}", *panes)]
+
+
 def invitation(heading: str, words: str, *more: Child) -> solara.Element:
     """Fill a stage that has nothing to show yet with what to do."""
     return box("pane invitation", text("lead", heading), text("note", words), *more)
 
 
 def view(name: str, sidebar: Iterable[Child], stage: Iterable[Child]) -> solara.Element:
-    """Put a sidebar beside a stage."""
-    return box("view", box("sidebar", *sidebar), box("stage", *stage)).key(name)
+    """Put a sidebar beside a stage, as the panel of the tab `name`."""
+    halves = box("sidebar", *sidebar), box("stage", *stage)
+    return box("view", *halves, role="tabpanel", **{"aria-label": name}).key(name)

@@ -30,7 +30,9 @@ def playback(bench: Workbench, act: Act, panes: Panes) -> solara.Element:
 
 
 @solara.component
-def _Playback(bench: Workbench, live: Live, act: Act, panes: Panes, afresh: object) -> solara.Element:
+def _Playback(
+    bench: Workbench, live: Live, act: Act, panes: Panes, afresh: object
+) -> solara.Element:
     answers, set_answers = solara.use_state(0)
 
     def advance(frames: int) -> None:
@@ -42,7 +44,7 @@ def _Playback(bench: Workbench, live: Live, act: Act, panes: Panes, afresh: obje
 
     model = live.model
     facts = {"R0": live.r0, "Infected now": shown(round(model.counts["infected"]))}
-    facts["Infections"] = shown(round(sum(model.datacollector.model_vars["new_infections"])))
+    facts["Infections"] = shown(round(live.infections))
     seed = bench.draft.refusals.get("seed")
     controls = widgets.player(
         clock={
@@ -65,5 +67,5 @@ def _Playback(bench: Workbench, live: Live, act: Act, panes: Panes, afresh: obje
         event_pace=act(pace),
         event_reseed=act(lambda text: bench.edit("seed", text)),
     )
-    notices = box("notices", problem(live.error), *warnings(getattr(model, "caveats", [])))
+    notices = box("notices", problem(live.error), *warnings(live.caveats))
     return box("playback", controls, notices, *panes(live, live.moment))

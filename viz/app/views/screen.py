@@ -7,20 +7,8 @@ from .. import widgets
 from ..scenes.results import response_chart
 from ..state.screening import Screening
 from ..state.workbench import Workbench
-from .parts import (
-    Act,
-    Child,
-    box,
-    button,
-    form,
-    invitation,
-    options,
-    progress,
-    table,
-    text,
-    view,
-    warnings,
-)
+from . import parts
+from .parts import Act, Child, box, button, form, options, text, view
 
 
 def screen(bench: Workbench, act: Act) -> solara.Element:
@@ -37,16 +25,14 @@ def screen(bench: Workbench, act: Act) -> solara.Element:
         for key, span in state.spans.items()
     ]
     effort = {"key": "effort", "title": "Effort and limits", "controls": state.effort.controls()}
-    idle = bool(state.spans) and not state.job.running
     sidebar = [
         text("heading", f"Vary in {state.scenario.name}"),
         box("line", options("Add a setting…", "select", state.choices(), "", act(state.vary))),
         form("ranges", ranges, act(state.edit), act(lambda key: state.spans.pop(key, None))),
         form("effort", [effort], act(state.effort.edit)),
-        box("line", button("Train the surrogate", act(state.train), main=True, disabled=not idle)),
-        box("", progress(state.job, act(state.job.cancel))),
+        parts.launcher("Train the surrogate", state.train, state.job, act, ready=bool(state.spans)),
     ]
-    return view("screen", sidebar, _stage(state, act))
+    return view("Screen", sidebar, _stage(state, act))
 
 
 def _stage(state: Screening, act: Act) -> list[Child]:
@@ -55,7 +41,7 @@ def _stage(state: Screening, act: Act) -> list[Child]:
             "Choose the settings to vary, such as those of a policy that you added in the Outbreak "
             "tab. A surrogate learns from runs across their ranges, and then answers at once."
         )
-        return [invitation("Explore many settings with a surrogate", steps)]
+        return [parts.invitation("Explore many settings with a surrogate", steps)]
     notes = result.caveats
     if result.scenario != state.scenario:
         notes.insert(0, "The scenario has changed since the surrogate was trained.")
@@ -68,12 +54,12 @@ def _stage(state: Screening, act: Act) -> list[Child]:
             button("Check by simulation", act(state.check), main=True),
             button("Fewest infections", act(state.recommend), disabled=not result.recommended),
         ),
-        box("", progress(state.checking, act(state.checking.cancel))),
+        box("", parts.progress(state.checking, act(state.checking.cancel))),
     )
     answer = box(
         "pane",
         text("heading", "Answer"),
-        table("Answer", state.answer()),
+        parts.table("Answer", state.answer()),
         text("note", f"The intervals are for the mean of {result.check_runs} new runs."),
     )
     outcomes = {name: OUTCOMES[name] for name in result.surrogate.outcomes}
@@ -86,4 +72,4 @@ def _stage(state: Screening, act: Act) -> list[Child]:
     responses = box(
         "pane wide", options("Outcome", "buttons", outcomes, outcome, choose), box("strip", *charts)
     )
-    return [box("notices", *warnings(notes)), box("grid screening", sliders, answer, responses)]
+    return parts.results("screening", notes, sliders, answer, responses)

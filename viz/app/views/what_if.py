@@ -22,7 +22,7 @@ def what_if(bench: Workbench, act: Act) -> solara.Element:
         reason = "Policies act on a city or on particles, and only while agents simulate them."
         remedy = "The Compare tab can set this scenario against one with other settings."
         stage = invitation("This model cannot branch", f"{reason} {remedy}")
-        return view("no branch", [heading, text("note", reason)], [stage])
+        return view("What if", [heading, text("note", reason)], [stage]).key("no branch")
     changed = live and live.branch and bench.branched_with != bench.alternative.settings
     stale = ["Branch again to apply these changes."] if changed else []
     sidebar = [
@@ -38,7 +38,7 @@ def what_if(bench: Workbench, act: Act) -> solara.Element:
         box("", problem(bench.problems.get("branch", "")), *warnings(stale)),
         *policy_editor(bench.alternative, bench.alternative, act),
     ]
-    return view("what if", sidebar, [playback(bench, act, _panes)])
+    return view("What if", sidebar, [playback(bench, act, _panes)])
 
 
 def _panes(live: Live, moment: int) -> list[Child]:

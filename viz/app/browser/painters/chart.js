@@ -23,7 +23,8 @@ painters.chart = (pen, scene, hidden) => {
   pen.context.restore();
   for (const { x, label, color } of scene.marks || []) {
     pen.line(axes.x(x), top, axes.x(x), bottom, { stroke: color, dash: [4, 3] });
-    pen.text(label, axes.x(x) + 4, top + 8, { align: "left", color, halo: true });
+    const side = axes.x(x) - left > pen.measure(label) + 8 ? -1 : 1;  // the futures part on the right
+    pen.text(label, axes.x(x) + 4 * side, top + 8, { align: side < 0 ? "right" : "left", color, halo: true });
   }
   pen.target(left, top, right - left, bottom - top, (x) =>
     readOff(lines, scene, span[0] + ((x - left) / (right - left)) * (span[1] - span[0])));
@@ -43,7 +44,10 @@ function paintPeriod(pen, { x, top, bottom }, { name, spans }, row) {
     pen.box(x(start), top, x(end) - x(start), bottom - top, { fill: PERIOD_COLOR, alpha: 0.08 });
     if (named) pen.box(x(start), y, x(end) - x(start), PERIOD_ROW - 2, { fill: PERIOD_COLOR, alpha: 0.25, corner: 2 });
   }
-  const start = Math.min(x(spans[0][0]) + 4, pen.width - pen.measure(name, 11));
+  // The name goes in its first bar if it fits, and else before that bar or after the last.
+  const [from, to] = spans[0].map(x), width = pen.measure(name, 11) + 8;
+  const outside = from > width ? from - width : Math.min(x(spans.at(-1)[1]), pen.width - width);
+  const start = 4 + (to - from >= width ? from : outside);
   if (named) pen.text(name, start, y + 7, { align: "left", color: INK, size: 11 });
 }
 

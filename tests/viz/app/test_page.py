@@ -1,0 +1,364 @@
+"""The workbench in Chromium, used as an analyst would use it."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from commands import PROGRAM, hayari
+from playwright.sync_api import expect
+from synthetic_weeks import seasonal_weeks
+
+from hayari import compare, load_scenario
+from hayari.models import CityModel
+from hayari.spaces.city import Spot
+from hayari.viz.app.state.uploads import MAX_UPLOAD_BYTES
+from hayari.viz.palette import STATE_COLORS
+
+PLUGIN = Path(__file__).parents[3] / "examples" / "plugin_file" / "shielding.py"
+START = {"days": 30, "seed": 1, "initial.infected": 40}
+RATE = "transmission.rate_per_minute"
+MARKUP = "<script>window.ran=1</script><img src=x onerror=window.ran=1>{{window.ran=1}}"
+
+OVERFLOW = "box => [box.scrollWidth - box.clientWidth, box.scrollHeight - box.clientHeight]"
+PIXELS = """(canvas, hex) => {
+    const wanted = [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16));
+    const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+    let count = 0;
+    for (let at = 0; at < data.length; at += 4) {
+        count += wanted.every((value, n) => Math.abs(data[at + n] - value) < 4);
+    }
+    return count;
+}"""
+# The middle of the first thing on a canvas that leads to a name with this beginning.
+PLACE_OF = """(canvas, beginning) => {
+    const { pen } = canvas.closest("figure").__vue__;
+    return pen.targets
+        .map(({ x, y, width, height }) => ({ x: x + width / 2, y: y + height / 2 }))
+        .find(({ x, y }) => pen.probe(x, y).pick.startsWith(beginning));
+}"""
+
+
+@pytest.fixture(scope="module")
+def server_command():
+    sets = [f"--set={key}={value}" for key, value in START.items()]
+    return [*PROGRAM, "app", *sets, "--plugin", PLUGIN, "--port=0", "--no-open"]
+
+
+@pytest.fixture
+def user(visit):
+    user = visit()
+    expect(user.clock).to_have_text("0 of 30")
+    return user
+
+
+def model_on(day, **changes):
+    scenario = load_scenario("oshima", START | changes)
+    model = CityModel(scenario)
+    for _ in range(day):
+        model.step()
+    return model
+
+
+def infections(model):
+    return model.datacollector.get_model_vars_dataframe()["new_infections"].sum()
+
+
+def number(text):
+    return float(text.replace(",", ""))
+
+
+def click_on(canvas, beginning):
+    canvas.click(position=canvas.evaluate(PLACE_OF, beginning))
+
+
+def rerun(scenario_file, *options):
+    folder = scenario_file.with_suffix("")
+    status, _, err = hayari("run", scenario_file, "--out", folder, *options)
+    assert status == 0, err
+    return pd.read_csv(folder / "daily.csv")
+
+
+def test_the_city_plays_and_drills_down_to_the_people_in_a_building(user):
+    page, model = user.page, model_on(9)
+    user.step(9)
+    assert user.fact("Infections") == infections(model)
+    assert user.fact("Infected now") == model.counts["infected"]
+    assert page.locator(".stage").evaluate(OVERFLOW) == [0, 0]
+    states = user.picture("People in each state")
+    assert states.evaluate(PIXELS, STATE_COLORS["I"]) > 20
+    user.picture("Exposed or infectious").hover(position={"x": 80, "y": 40})
+    expect(page.locator(".tip")).to_contain_text("Motomachi: ")
+    for chart, label in [
+        ("New infections", "New infections"),
+        ("Reproduction number", "Reproduction number"),
+        ("Transmission tree", "Who infected whom"),
+    ]:
+        user.pick(chart)
+        user.picture(label)
+
+    layers = page.get_by_role("tablist", name="Layer").get_by_role("tab")
+    click_on(user.picture("Prevalence by small area, day 9"), "district 0")
+    expect(layers).to_have_text(["oshima", "Motomachi"])
+    area = model.city.children(Spot("district", 0))[1]
+    user.choose("Enter…", f"area {area.number}")
+    user.choose("Hour", "3")
+    buildings = user.picture("buildings at 03:00 on Tuesday")
+    inside = model.places_at(3)
+    home = next(place for place in model.city.within(area, "place") if place in inside)
+    click_on(buildings, f"place {home}")
+    listed = {row["Person"] for row in user.table("Occupants")}
+    assert listed == {f"#{person}" for person in np.flatnonzero(inside == home)}
+    user.pick("oshima")
+    user.finish()
+    user.picture("Prevalence by small area, day 30")
+
+
+def test_particles_play_pause_and_step_and_regions_play(user):
+    page = user.page
+    user.open("collision")
+    user.click("Length of the run")
+    user.set("days", 3000)
+    first = user.picture("1,000 particles, frame 0").evaluate("canvas => canvas.toDataURL()")
+    user.step()
+    discs = user.picture("1,000 particles, frame 6")
+    assert discs.evaluate("canvas => canvas.toDataURL()") != first
+    assert discs.evaluate(PIXELS, STATE_COLORS["I"]) > 0
+    expect(page.locator(".legend").get_by_text("Equations").first).to_be_visible()
+    user.choose("Speed", "1")
+    user.click("Play")
+    expect(user.clock).not_to_have_text("1 of 3000")
+    user.click("Pause")
+    # An answer to something sent after Pause shows that no frame is still on its way.
+    user.seed("x")
+    expect(page.locator(".player").get_by_role("alert")).to_be_visible()
+    paused = user.day
+    user.step()
+    user.picture(f"1,000 particles, frame {6 * (paused + 1)}")
+
+    user.open("two-regions")
+    user.finish()
+    user.picture("2 regions, day 66")
+    expect(page.locator(".legend").last).to_have_text(re.compile(r"kansai\s*kanto"))
+
+
+def test_values_survive_two_resets_and_a_typed_seed_repeats_the_run(user):
+    user.set(RATE, 0.03)
+    with user.restarting():
+        user.seed(77)
+    expected = infections(model_on(8, seed=77, **{RATE: 0.03}))
+    assert expected != infections(model_on(8, **{RATE: 0.03}))
+    for _ in range(3):
+        user.step(8)
+        assert user.fact("Infections") == expected
+        user.click("Reset")
+        expect(user.clock).to_have_text("0 of 30")
+        expect(user.control(RATE).get_by_role("textbox")).to_have_value("0.03")
+        expect(user.page.get_by_label("Seed")).to_have_value("77")
+
+
+def test_two_tabs_do_not_share_a_model(user, visit):
+    user.set(RATE, 0)
+    user.step(3)
+    other = visit()
+    expect(other.clock).to_have_text("0 of 30")
+    expect(other.control(RATE).get_by_role("textbox")).to_have_value("0.0185")
+    other.step(6)
+    user.step()
+    assert (user.day, user.fact("Infections")) == (4, 40)
+    assert other.fact("Infections") == infections(model_on(6)) > 40
+
+
+def test_a_plug_in_and_a_disease_are_edited_and_the_download_repeats_the_run(user):
+    page = user.page
+    user.add_policy("masks")
+    user.add_policy("shielding")
+    reduction = user.control("policies.shielding.reduction")
+    expect(reduction).to_contain_text("The share of outings that they give up.")
+    expect(reduction.get_by_role("slider")).to_have_attribute("max", "1")
+    with user.restarting():
+        reduction.get_by_role("slider").fill("0.5")
+    with user.restarting():
+        user.click("Remove Masks")
+    expect(user.control("policies.masks.coverage")).to_have_count(0)
+
+    user.tab("Disease")
+    click_on(user.picture("Influenza"), "2m")
+    user.type("disease.states.2m.mean_days", 9)
+    expect(page.get_by_text("evenly mixed population")).not_to_contain_text(f"{model_on(0).r0:.2f}")
+    user.tab("Outbreak")
+    user.finish()
+
+    daily, file = pd.read_csv(user.download("daily.csv")), user.download("scenario.toml")
+    assert daily["new_infections"].sum() == user.fact("Infections")
+    assert daily["shielding.shielded"].iloc[-1] > 0
+    pd.testing.assert_frame_equal(rerun(file, "--plugin", PLUGIN), daily)
+    saved = load_scenario(file)
+    assert {name: each.reduction for name, each in saved.policies.items()} == {"shielding": 0.5}
+    assert saved.disease.states["2m"].mean_days == 9
+    report = user.download("report.html").read_text("utf-8")
+    assert f"{daily['new_infections'].sum():,}" in report
+
+
+def test_a_branch_shares_the_past_and_is_compared_over_paired_runs(user):
+    page = user.page
+    user.tab("What if")
+    user.step(5)
+    user.choose("Add a policy…", "school-closure")
+    user.click("Branch from today")
+    expect(page.locator(".banner")).to_have_count(2)
+    user.finish()
+    closure = {"policies.school-closure.start_day": 6}
+    totals = infections(model_on(30)), infections(model_on(30, **closure))
+    assert totals[0] != totals[1]
+    expect(page.locator(".banner")).to_have_text(
+        [f"As it is: {totals[0]:,} infections", f"What if: {totals[1]:,} infections"]
+    )
+    assert rerun(user.download("what-if.toml"))["new_infections"].sum() == totals[1]
+
+    user.tab("Compare")
+    user.type("runs", 4)
+    user.tab("What if")
+    user.click("Repeat many times")
+    effects = {row["Effect"]: number(row["Mean"]) for row in user.table("Effects")}
+    user.picture("New infections: median and 90% of runs")
+    user.picture("Infections averted so far")
+    baseline = load_scenario("oshima", START)
+    runs = compare(baseline, load_scenario(baseline, closure), runs=4, jobs=1).runs
+    before, after = runs.groupby("arm", sort=False)["total_infections"].mean()
+    assert effects["Infections averted"] == pytest.approx(before - after, abs=0.5)
+    assert effects["Extra school days lost"] > 0
+    assert list(pd.read_csv(user.download("runs.csv"))["total_infections"]) == list(
+        runs["total_infections"]
+    )
+
+
+def test_long_work_shows_progress_and_can_be_cancelled(user):
+    page = user.page
+    user.tab("Compare")
+    user.type("runs", 50_000)
+    user.click("Run the comparison")
+    bar = page.get_by_role("progressbar", name="Comparing")
+    expect(bar).to_have_attribute("value", re.compile(r"\d"))
+    user.tab("Outbreak")
+    user.step()
+    user.tab("Compare")
+    user.click("Cancel")
+    expect(bar).to_have_count(0)
+    user.type("runs", 2)
+    user.click("Run the comparison")
+    assert user.table("Effects")[0]["Mean"] == "0"
+    assert len(pd.read_csv(user.download("runs.csv"))) == 4
+
+
+def test_a_surveillance_file_gives_r_and_a_forecast(user):
+    page, weeks = user.page, seasonal_weeks(4)[:-26].round(1)
+    user.tab("Data")
+    user.upload("empty.csv", "\n")
+    expect(page.locator(".sidebar").get_by_role("alert")).to_contain_text("empty.csv")
+    user.upload("weeks.csv", pd.DataFrame({"east": weeks, "west": 2 * weeks}).to_csv())
+    expect(page.locator(".sidebar").get_by_role("alert")).to_contain_text("“Column”")
+    user.type("column", "east")
+    expect(page.locator(".understood")).to_contain_text(f"{len(weeks)} weeks from 2010-07-05")
+    user.picture("R(t)")
+    user.picture("Forecast, with 50% and 90% intervals")
+    ahead = user.table("Forecast")
+    assert pd.Timestamp(ahead[0]["Week starting"]) == weeks.index[-1] + pd.Timedelta(weeks=1)
+    assert number(ahead[1]["Median"]) > weeks.iloc[-1]  # the synthetic season is on its way up
+    observed = user.download("observed.csv")
+    assert list(pd.read_csv(observed)["value"]) == list(weeks)
+    assert hayari("forecast", observed, "--out", user.folder / "out").status == 0
+    by_command = pd.read_csv(user.folder / "out" / "forecast.csv")
+    assert list(pd.read_csv(user.download("forecast.csv"))["value"]) == list(by_command["value"])
+
+
+def test_sliders_answer_from_a_surrogate_and_simulation_checks_them(user):
+    page = user.page
+    user.tab("Screen")
+    user.choose("Add a setting…", RATE)
+    user.click("Effort and limits")
+    for key, value in {"samples": 20, "runs": 2, "check_runs": 4}.items():
+        user.type(key, value)
+    user.click("Train the surrogate")
+    middle = user.table("Answer")[0]["Predicted"]
+    user.picture("Predicted mean")
+    user.control(RATE).get_by_role("slider").press("End")
+    expect(page.get_by_role("cell").nth(1)).not_to_have_text(middle)
+    user.click("Check by simulation")
+    expect(page.get_by_role("columnheader", name="Simulated")).to_be_visible()
+    answer = user.table("Answer")[0]
+    assert number(answer["Predicted"]) > number(middle)
+    simulated = rerun(user.download("scenario.toml"))["new_infections"].sum() / 4
+    assert number(answer["Simulated"]) == pytest.approx(simulated, abs=0.5)
+
+
+def test_bad_values_and_files_are_explained_beside_their_controls(user, tmp_path):
+    page = user.page
+    for text, reason in [("-1", "greater than or equal to 0"), ("fast", "should be a number")]:
+        user.type(RATE, text)
+        expect(user.control(RATE).get_by_role("alert")).to_contain_text(reason)
+    user.set(RATE, 0.0185)
+    expect(page.get_by_role("alert")).to_have_count(0)
+
+    (tmp_path / "code.py").write_text(f"open({str(tmp_path / 'ran')!r}, 'w')")
+    (tmp_path / "real.toml").write_text('extends = "oshima"')
+    alerts = page.locator(".sidebar").get_by_role("alert")
+    for content, reason in [
+        ("days = = 3", "line 1"),
+        ('extends = "oshima"\ndayz = 3', "days"),
+        (f"extends = '{tmp_path / 'real.toml'}'", "unknown preset"),
+        (f"extends = 'oshima'\ncity.areas = '{tmp_path / 'real.toml'}'", "names a file"),
+        (f"extends = 'oshima'\npolicies.mine.type = '{tmp_path / 'code.py'}'", "unknown policy"),
+    ]:
+        user.upload("mine.toml", content)
+        expect(alerts).to_contain_text(reason)
+    assert not (tmp_path / "ran").exists()
+    large = tmp_path / "large.toml"
+    large.write_bytes(b"#" * (MAX_UPLOAD_BYTES + 1))
+    page.get_by_label("Open a file").set_input_files(large)
+    expect(alerts.first).to_have_text("The upload is larger than the limit of 20 MB.")
+    user.step(6)
+    assert user.fact("Infections") == infections(model_on(6))
+
+
+def test_a_users_own_scenario_gets_controls_and_its_text_stays_text(user):
+    page = user.page
+    with user.restarting():
+        user.upload(
+            "mine.toml",
+            f"""extends = "oshima"
+            name = "{MARKUP}"
+            description = "{MARKUP}"
+            disease.name = "{MARKUP}"
+            policies.mine = {{ type = "masks", coverage = 0.25 }}""",
+        )
+    expect(user.control("policies.mine.coverage").get_by_role("textbox")).to_have_value("0.25")
+    expect(page.locator(".sidebar .note").first).to_have_text(MARKUP)
+    expect(page.locator(".crumbs")).to_have_text(MARKUP)
+    user.type(RATE, MARKUP)
+    expect(user.control(RATE).get_by_role("alert")).to_contain_text(MARKUP)
+    user.step()
+    report = user.download("report.html").read_text("utf-8")
+    assert "&lt;script&gt;" in report
+    assert "<script>window" not in report
+    user.tab("Disease")
+    expect(page.locator("figcaption .heading").first).to_have_text(MARKUP)
+    user.tab("Data")
+    user.upload("<img src=x>.csv", f"date,{MARKUP}\n2020-01-06,1\n2020-01-13,2\n2020-01-20,4\n")
+    expect(page.locator(".understood")).to_contain_text("<img src=x>.csv")
+    expect(page.locator(".understood")).to_contain_text("<script>")
+    assert page.evaluate("window.ran") is None
+    expect(page.locator(".hayari script, .hayari img")).to_have_count(0)
+
+
+def test_the_server_answers_only_its_own_page(offline_browser, server):
+    ask, (address, _) = offline_browser[0].request.get, server
+    assert ask(address, headers={"Origin": address}).status == 200
+    assert ask(address, headers={"Origin": "http://elsewhere.invalid"}).status == 403
+
+
+def test_a_port_in_use_is_explained(server):
+    status, _, err = hayari("app", "--port", server[0].rpartition(":")[2], "--no-open")
+    assert status == 2
+    assert "already in use" in err
