@@ -95,6 +95,16 @@ def test_every_control_takes_back_the_text_that_it_shows(preset):
         assert draft.settings.replace(sources=scenario.sources) == scenario, control["key"]
 
 
+@pytest.mark.parametrize("key", ["transmission.r0", "initial.infected_share"])
+def test_clearing_a_refused_value_leaves_its_alternative_alone(key):
+    scenario = load_scenario("oshima")
+    draft = ScenarioDraft(scenario)
+    draft.edit(key, "-1")
+    assert draft.problem(key)
+    draft.edit(key, "")
+    assert (draft.problem(key), draft.settings) == ("", scenario)
+
+
 @pytest.mark.parametrize("key", ["city.areas", "disease", "disease.extends", "extends"])
 def test_no_edit_names_a_file(key, tmp_path):
     draft = ScenarioDraft(load_scenario("oshima"))

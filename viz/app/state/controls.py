@@ -59,7 +59,7 @@ def parsed(setting: Setting, text: str) -> Any:
     parts = [part.strip() for part in text.split(",") if part.strip()]
     if "enum" in schema:
         return {_text(choice): choice for choice in schema["enum"]}.get(text, text or None)
-    match schema.get("type"):
+    match schema.get("type", "object" if isinstance(setting.value, Mapping) else None):
         case "array":
             return parts
         case "object":

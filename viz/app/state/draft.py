@@ -36,7 +36,7 @@ class Draft(Generic[SettingsT]):
         self.refusals: dict[str, Refusal] = {}
 
     def edit(self, key: str, text: str) -> bool:
-        """Set what a control holds, and return whether it was accepted."""
+        """Set what a control holds, and return whether the settings took it."""
         self.refusals.pop(key, None)
         setting = next((each for each in self.editable() if each.key == key), None)
         if setting is None:  # its control went while the message was on its way
@@ -45,6 +45,8 @@ class Draft(Generic[SettingsT]):
             value = parsed(setting, text)
         except HayariError as error:
             self.refusals[key] = Refusal({}, text, str(error))
+            return False
+        if value is None and setting.value is None:  # naming it would unset its alternatives
             return False
         return self._propose(key, text, {setting.path: value})
 
