@@ -143,6 +143,14 @@ def test_particles_play_pause_and_step_and_regions_play(user):
     expect(page.locator(".legend").last).to_have_text(re.compile(r"kansai\s*kanto"))
 
 
+def test_a_town_of_one_area_shows_its_buildings_and_says_when_equations_take_over(user):
+    with user.restarting():
+        user.upload("town.toml", 'extends = "covid-town"\nhybrid.switch_day = 20')
+    user.picture("buildings at 11:00, day 0")
+    user.finish()
+    expect(user.page.locator(".hybrid .caveat")).to_contain_text("took over after day 20")
+
+
 def test_values_survive_two_resets_and_a_typed_seed_repeats_the_run(user):
     user.set(RATE, 0.03)
     with user.restarting():

@@ -21,7 +21,7 @@ from ..scenes.city import buildings_scene, map_scene, occupants, time_of
 from ..scenes.particles import particles_scene
 from ..scenes.regions import regions_scene
 from ..scenes.tree import tree_scene
-from .parts import box, options, table, text
+from .parts import box, options, table, text, warnings
 
 _FIRST_HOUR = 11
 
@@ -29,7 +29,10 @@ _FIRST_HOUR = 11
 @solara.component
 def SpaceView(model: EpidemicModel, moment: int) -> solara.Element:
     """Show where everyone is. A model changes in place, so a new `moment` asks for a redraw."""
-    model = getattr(model, "agent_model", model)  # a hybrid's agents
+    if agents := getattr(model, "agent_model", None):  # a hybrid
+        stale = f"Equations took over after day {agents.day}, which is the day shown here."
+        notes = warnings([stale] if agents.day < model.day else [])
+        return box("hybrid", box("", *notes), SpaceView(agents, moment))
     if isinstance(model, CityModel):
         return _CityView(model, moment)
     if isinstance(model, CollisionModel):
@@ -59,9 +62,10 @@ def DetailsView(model: EpidemicModel, equations: pd.DataFrame | None, day: int) 
 @solara.component
 def _CityView(model: CityModel, moment: int) -> solara.Element:
     city = model.city
-    visit, set_visit = solara.use_state((city, WHOLE_CITY))
+    first = WHOLE_CITY if len(city.areas) > 1 else Spot("area", 0)  # one area makes no map
+    visit, set_visit = solara.use_state((city, first))
     hour, set_hour = solara.use_state(_FIRST_HOUR)
-    spot = visit[1] if visit[0] is city else WHOLE_CITY
+    spot = visit[1] if visit[0] is city else first
 
     def go(key: str) -> None:
         layer, _, number = key.partition(" ")

@@ -29,7 +29,7 @@ painters.map = (pen, scene) => {
   }
   const named = scene.districts
     ? scene.districts.map((name, number) => ({ ...middleOf(areas.filter((area) => district[area.index] === number)), name }))
-    : areas.slice(0, 4);
+    : areas.slice(0, areas.length > MOST_LABELS ? 4 : MOST_LABELS);
   if (named.length <= MOST_LABELS) paintLabels(pen, axes, named, areas);
 };
 
