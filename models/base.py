@@ -54,6 +54,8 @@ class EpidemicModel(mesa.Model, Generic[ScenarioT]):
             agent_reporters: Reporters to call on every agent, every day.
             **kwargs: Settings by dotted key. An unknown key is an error.
         """
+        if type(kwargs.get("scenario")).__module__.startswith("mesa."):
+            del kwargs["scenario"]  # Mesa 3.5's SolaraViz adds an empty one of its own on Reset
         scenario = load_scenario(self.default_preset if config is None else config, kwargs)
         if not isinstance(scenario, self.scenario_type):
             raise HayariError(
