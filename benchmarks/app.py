@@ -16,6 +16,7 @@ from commands import PROGRAM
 
 LEAST_RATE, LEAST_RATIO = 15, 5
 MESA_FRAMES = 20
+SETTINGS = ("--set=days=400", "--set=initial.infected=20")  # enough cases not to die out at once
 
 MESA_PAGE = """
 from hayari.models.collision.model import CollisionModel
@@ -90,7 +91,7 @@ def main() -> None:
             ("1,000 particles", "collision", "particles", 10, 30),
             ("The island", "oshima", "map", 60, 100),
         ):
-            command = [*PROGRAM, "app", scenario, "--set=days=400", "--port=0", "--no-open"]
+            command = [*PROGRAM, "app", scenario, *SETTINGS, "--port=0", "--no-open"]
             with serving(command, log) as address, browser.new_page() as page:
                 page.goto(address)
                 rates[name] = workbench_rates(page, painter, speed, days)
