@@ -9,8 +9,7 @@ from pydantic import Field, model_validator
 
 from ..core.errors import unknown
 from ..core.limits import MAX_POPULATION, require_memory
-from ..core.seeds import Seed
-from ..core.settings import Settings, mistake
+from ..core.settings import Seed, Settings, mistake
 from ..spaces.plan import HOME, MAX_AREAS, MAX_DISTRICTS, MAX_PLACES, TRAIN, Area, PlaceKind, Places
 from .families import MAX_HOUSEHOLD, AgeGroup, HouseholdType
 from .roles import Role

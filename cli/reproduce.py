@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from ..core.errors import HayariError, unknown
+from ..core.seeds import DEFAULT_SEED
 from ..experiments.studies import STUDIES
 from . import options
 from .output import print_table, progress_bar, publish
@@ -30,7 +31,6 @@ def reproduce(
         raise unknown("study", study, (*STUDIES, "all"))
     if data and study != "two-regions":
         raise HayariError("--data: only the study 'two-regions' takes a file")
-    from ..core.seeds import DEFAULT_SEED
     from ..experiments.folder import claim
     from ..experiments.studies.study import reproduce
     from ..viz.studies.findings import index_report, study_report

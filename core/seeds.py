@@ -1,11 +1,6 @@
 """Seeds: one for each run of an ensemble, and one for each purpose within a run."""
 
 import hashlib
-from typing import Annotated
-
-from pydantic import Field
-
-Seed = Annotated[int, Field(ge=0, lt=2**63)]
 
 DEFAULT_SEED = 1
 

@@ -12,6 +12,7 @@ Probability = Annotated[float, Field(ge=0, le=1)]
 Positive = Annotated[float, Field(gt=0)]
 NonNegative = Annotated[float, Field(ge=0)]
 Count = Annotated[int, Field(ge=0, le=2_000_000_000)]
+Seed = Annotated[int, Field(ge=0, lt=2**63)]
 
 _MOST_PROBLEMS_SHOWN = 5
 _LONGEST_VALUE_SHOWN = 60

@@ -7,8 +7,7 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from ..core.errors import HayariError, unknown
 from ..core.limits import MAX_DAYS, MAX_RUNS
-from ..core.seeds import Seed
-from ..core.settings import Count, Probability, Settings, mistake
+from ..core.settings import Count, Probability, Seed, Settings, mistake
 from ..core.sources import Sources, find_source
 from ..disease.table import Disease
 from ..policies.policy import Policy

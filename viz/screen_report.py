@@ -56,7 +56,7 @@ def screen_report(screening: Screening) -> Report:
     )
     report.figure(_held_out(screening), "Whiskers are the Gaussian process's 95% intervals.")
     report.table(_accuracy(screening), "Coverage is the share of held-out means in the interval.")
-    report.assumptions(screening.scenario)
+    report.assumptions(screening.scenario, varied=screening.surrogate.inputs)
     return report
 
 

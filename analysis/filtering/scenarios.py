@@ -11,8 +11,8 @@ from pydantic import Field
 from ...core.errors import HayariError
 from ...core.limits import MAX_DAYS, require_memory
 from ...core.progress import Progress, silent
-from ...core.seeds import DEFAULT_SEED, Seed, run_seed
-from ...core.settings import Settings, validate
+from ...core.seeds import DEFAULT_SEED, run_seed
+from ...core.settings import Seed, Settings, validate
 from ...models.loading import ScenarioSource, load_scenario
 from ...models.metapopulation.scenario import MetapopulationScenario
 from .bootstrap import BootstrapFilter

@@ -19,6 +19,8 @@ from ...disease.transmission import Transmission
 from .engine import Engine, attempts_per_day
 
 _CASES = 20_000  # gives R0 to about 1%
+_FEWEST_CASES = 1_000  # gives it to about 4%, at rates so high that more would be slow
+_ATTEMPTS_PER_POINT = 50_000_000
 _MOST_REPEATS = 200
 _STEP = math.sqrt(2)  # between the measured rates; log R0 is interpolated in log rate
 _MOST_ATTEMPTS_PER_CASE = 2_000
@@ -31,7 +33,8 @@ class Curve:
         self, population: Population, disease: Disease, transmission: Transmission
     ) -> None:
         self._population, self._disease, self._transmission = population, disease, transmission
-        self._infectious_days = Stages.of(disease, most_stages=1).infectious_days
+        days = Stages.of(disease, most_stages=1).infectious_days
+        self._attempts = days * attempts_per_day(population, disease, transmission.rule)
 
     def r0(self, rate_per_minute: float) -> float:
         """Return the R0 that a rate gives."""
@@ -44,16 +47,13 @@ class Curve:
         """Return the rate per minute that gives an R0."""
         if not r0:
             return 0.0
-        attempts = self._infectious_days * attempts_per_day(
-            self._population, self._disease, self._transmission.rule
-        )
-        if not attempts:
+        if not self._attempts:
             raise HayariError("transmission.r0: cannot be reached, since nobody shares a room")
         # No rate below r0 / attempts can be enough, and R0 never grows faster than the rate. So
         # each jump stays at or below the answer, but for noise.
-        step = math.floor(math.log(max(r0, 0.1) / attempts, _STEP))
+        step = math.floor(math.log(max(r0, 0.1) / self._attempts, _STEP))
         while (reached := self._point(step)) < r0:
-            if _STEP**step * attempts > _MOST_ATTEMPTS_PER_CASE * max(reached, 1):
+            if _STEP**step * self._attempts > _MOST_ATTEMPTS_PER_CASE * max(reached, 1):
                 raise HayariError(
                     f"transmission.r0: {r0:g} cannot be reached, since people meet too few others; "
                     f"even a very high rate gives {reached:.2g}"
@@ -72,18 +72,20 @@ class Curve:
         return self._population.remember(key, lambda: self._measure(_STEP**step))
 
     def _measure(self, rate: float) -> float:
-        size = len(self._population)
-        repeats = min(math.ceil(_CASES / size), _MOST_REPEATS)
-        return float(np.mean([self._probe(rate, seed) for seed in range(repeats)]))
+        affordable = int(_ATTEMPTS_PER_POINT / max(rate * self._attempts, 1))
+        wanted = min(max(affordable, _FEWEST_CASES), _CASES)
+        at_once = min(wanted, len(self._population))
+        repeats = min(math.ceil(wanted / at_once), _MOST_REPEATS)
+        return float(np.mean([self._probe(rate, at_once, seed) for seed in range(repeats)]))
 
-    def _probe(self, rate: float, seed: int) -> float:
+    def _probe(self, rate: float, count: int, seed: int) -> float:
         """Run many first cases at once, each as if alone, starting at any minute of a week."""
         size = len(self._population)
         engine = Engine(
             self._population, self._disease, self._transmission, rate, seed, probing=True
         )
         rng = np.random.default_rng(seed)
-        cases = rng.choice(size, min(size, _CASES), replace=False)
+        cases = rng.choice(size, count, replace=False)
         minutes = rng.integers(7 * MINUTES_PER_DAY, size=len(cases))
         infected = [row.infected for row in self._disease.states.values()]
         for day in range(1, MAX_DAYS):
