@@ -7,14 +7,11 @@ from mesa.experimental.continuous_space import ContinuousSpaceAgent
 from numpy.typing import NDArray
 
 from ..core.errors import HayariError
+from .view import View
 
 
-class Particle(ContinuousSpaceAgent):
-    """One person as a disc. It has Mesa's `position` and neighbour queries.
-
-    Attributes:
-        index: The particle's row in the arrays.
-    """
+class Particle(View, ContinuousSpaceAgent):
+    """One person as a disc. It has Mesa's `position` and neighbour queries."""
 
     def __init__(self, model: Any, index: int) -> None:
         super().__init__(model.space, model)
@@ -24,16 +21,6 @@ class Particle(ContinuousSpaceAgent):
     def velocity(self) -> NDArray[np.float64]:
         """The velocity, before any policy slows it."""
         return self.space.agent_velocities[self.index]
-
-    @property
-    def state(self) -> str:
-        """The state in the disease's table."""
-        return self.model.people.state_of(self.index)
-
-    @property
-    def compartment(self) -> str:
-        """S, E, I, R or D."""
-        return self.model.people.disease.states[self.state].counts_as
 
     @property
     def present(self) -> bool:

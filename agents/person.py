@@ -7,9 +7,10 @@ import mesa
 from ..spaces.activities import AT_HOME
 from .families import DOMESTIC_ROLES, SEXES
 from .population import TRAVEL_MODES
+from .view import View
 
 
-class Person(mesa.Agent):
+class Person(View, mesa.Agent):
     """One resident. Every attribute is read from the arrays, so it is always up to date.
 
     Attributes:
@@ -19,16 +20,6 @@ class Person(mesa.Agent):
     def __init__(self, model: Any, index: int) -> None:
         super().__init__(model)
         self.index = index
-
-    @property
-    def state(self) -> str:
-        """The state in the disease's table."""
-        return self.model.people.state_of(self.index)
-
-    @property
-    def compartment(self) -> str:
-        """S, E, I, R or D."""
-        return self.model.people.disease.states[self.state].counts_as
 
     @property
     def age(self) -> int:

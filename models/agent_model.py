@@ -1,8 +1,9 @@
-"""What the models of individual people share: policies, branching and the matching ODE."""
+"""What the models of individual people share: Mesa agents, policies, branching and the ODE."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, Self, TypeVar
 
+import mesa
 import pandas as pd
 
 from ..agents.people import People
@@ -23,6 +24,26 @@ class AgentModel(EpidemicModel[AgentScenarioT]):
     Attributes:
         people: Everyone's state, as read-only arrays.
     """
+
+    _view_type: Callable[[Any, int], mesa.Agent]
+    _has_views = False
+
+    @property
+    def agents(self) -> Any:
+        """Everyone, in a Mesa AgentSet."""
+        self._make_views()
+        return super().agents
+
+    @property
+    def agents_by_type(self) -> Any:
+        """The AgentSet of each type of agent."""
+        self._make_views()
+        return super().agents_by_type
+
+    @property
+    def agent_types(self) -> list[type[mesa.Agent]]:
+        """The types of agent."""
+        return list(self.agents_by_type)
 
     @property
     def r0(self) -> float:
@@ -56,6 +77,12 @@ class AgentModel(EpidemicModel[AgentScenarioT]):
         self.people = people
         self._authority = Authority(people, channels, self.seed)
         self._authority.enact(self.config.policies)
+
+    def _make_views(self) -> None:
+        if not self._has_views:
+            self._has_views = True
+            for index in range(len(self.people)):
+                self._view_type(self, index)
 
     def _collect(self) -> None:
         super()._collect()

@@ -2,7 +2,6 @@
 
 from typing import TYPE_CHECKING, Any
 
-import mesa
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
@@ -29,7 +28,7 @@ if TYPE_CHECKING:
 class CityModel(AgentModel[CityScenario]):
     """An outbreak among people who follow daily routines in a layered city.
 
-    State lives in arrays. `agents` holds Mesa agents that are views onto them, made on first use.
+    State lives in arrays. Each of `agents` is a `Person`, a view onto them, made on first use.
 
     Attributes:
         population: Who everyone is, and where they live, work and shop.
@@ -38,6 +37,7 @@ class CityModel(AgentModel[CityScenario]):
 
     scenario_type = CityScenario
     default_preset = "oshima"
+    _view_type = Person
 
     def _set_up(self) -> None:
         config, transmission = self.config, self.config.transmission
@@ -56,7 +56,6 @@ class CityModel(AgentModel[CityScenario]):
             config.imports.area, "imports", config.imports.per_day > 0
         )
         self._counted = 0
-        self._has_views = False
         people = People(config.disease, self._engine.world.health.state, self.population)
         self._govern(
             people, ("infectiousness", "susceptibility", "attendance", "remote", "fatality")
@@ -129,29 +128,6 @@ class CityModel(AgentModel[CityScenario]):
         """The mean number of people that one random first case infects, with no policy."""
         given = self.config.transmission.r0
         return self._curve().r0(self.rate_per_minute) if given is None else given
-
-    @property
-    def agents(self) -> Any:
-        """Everyone as a `Person`, in a Mesa AgentSet."""
-        self._make_views()
-        return super().agents
-
-    @property
-    def agents_by_type(self) -> Any:
-        """The AgentSet of each type of agent."""
-        self._make_views()
-        return super().agents_by_type
-
-    @property
-    def agent_types(self) -> list[type[mesa.Agent]]:
-        """The types of agent."""
-        return list(self.agents_by_type)
-
-    def _make_views(self) -> None:
-        if not self._has_views:
-            self._has_views = True
-            for index in range(len(self.population)):
-                Person(self, index)
 
     def places_at(self, hour: float) -> NDArray[np.int32]:
         """Return everyone's place at an hour of the latest day.

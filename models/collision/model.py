@@ -1,8 +1,6 @@
 """Colliding particles as a Mesa model."""
 
-from typing import Any
 
-import mesa
 import numpy as np
 from numpy.typing import NDArray
 
@@ -22,7 +20,7 @@ class CollisionModel(AgentModel[CollisionScenario]):
     """An outbreak among discs that bounce around a box, and may infect when they collide.
 
     `step` simulates a day and `step_frame` a part of one; any mix of them gives the same run.
-    State lives in arrays. `agents` holds Mesa agents that are views onto them, made on first use.
+    State lives in arrays. Each of `agents` is a `Particle`, a view onto them, made on first use.
 
     Attributes:
         space: The box, as a Mesa ContinuousSpace.
@@ -31,12 +29,12 @@ class CollisionModel(AgentModel[CollisionScenario]):
 
     scenario_type = CollisionScenario
     default_preset = "collision"
+    _view_type = Particle
 
     def _set_up(self) -> None:
         config = self.config
         self.probability = probability_of(config)
         self._engine = Engine(config.particles, config.disease, self.probability, self.seed)
-        self._has_views = False
         self.space = ParticleSpace(self._engine.box, self.random, self._make_views)
         self._govern(
             People(config.disease, self._engine.outbreak.state),
@@ -103,26 +101,3 @@ class CollisionModel(AgentModel[CollisionScenario]):
     def r0(self) -> float:
         """The mean number of people that one first case infects, as measured, with no policy."""
         return measure_r0(self.config.particles, self.config.disease, self.probability)
-
-    @property
-    def agents(self) -> Any:
-        """Everyone as a `Particle`, in a Mesa AgentSet."""
-        self._make_views()
-        return super().agents
-
-    @property
-    def agents_by_type(self) -> Any:
-        """The AgentSet of each type of agent."""
-        self._make_views()
-        return super().agents_by_type
-
-    @property
-    def agent_types(self) -> list[type[mesa.Agent]]:
-        """The types of agent."""
-        return list(self.agents_by_type)
-
-    def _make_views(self) -> None:
-        if not self._has_views:
-            self._has_views = True
-            for index in range(self.config.population):
-                Particle(self, index)
