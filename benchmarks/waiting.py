@@ -18,6 +18,7 @@ def seconds(script: str, *arguments: str, **environment: str) -> float:
     with tempfile.TemporaryDirectory() as folder:
         start = time.perf_counter()
         command = [sys.executable, "-c", script, *arguments]
+        environment |= {"PYTHONDONTWRITEBYTECODE": ""}  # as after an ordinary install
         subprocess.run(
             command, check=True, capture_output=True, cwd=folder, env=os.environ | environment
         )
