@@ -77,11 +77,13 @@ def covasim(people: int, seed: int) -> Steps:
 
 
 def epiworldpy(people: int, seed: int) -> Steps:
-    """SEIR on a fixed small-world network."""
+    """SEIR on a fixed random network. Its own small-world builder takes quadratic time."""
+    import numpy as np
     from epiworldpy.epimodels import ModelSEIR
 
     model = ModelSEIR("flu", FIRST_CASES, 0.027, 3, 1 / 5)
-    model.agents_smallworld(people, CONTACTS, False, 0.5)
+    ends = np.random.default_rng(seed).integers(people, size=(2, people * CONTACTS // 2))
+    model.agents_from_edgelist(*ends[:, ends[0] != ends[1]].tolist(), people, False)
     model.verbose_off()
     yield 0
     model.run(DAYS, seed)
