@@ -49,10 +49,11 @@ def fill_poisson(
     keys, cells, unsettled = space.keys, space.cells, space.unsettled
     fine, coarse = cells[:size], cells[size : 2 * size]
     for draw in range(size):
-        keys[draw] = bits = fold(key, first + draw)
-        steps = int32(min(means[draw], _TABLED_BELOW - _FINE_STEP) / _FINE_STEP)
-        row = steps // _FINE_ROWS
-        fine[draw] = _address(steps % _FINE_ROWS, _low_half(bits), _FINE_BITS)
+        keys[draw] = fold(key, first + draw)
+    for draw in range(size):
+        steps = uint32(int32(min(means[draw], _TABLED_BELOW - _FINE_STEP) / _FINE_STEP))
+        bits, row = keys[draw], int32(steps // uint32(_FINE_ROWS))
+        fine[draw] = _address(int32(steps % uint32(_FINE_ROWS)), _low_half(bits), _FINE_BITS)
         coarse[draw] = _address(row, _high_half(bits), _COARSE_BITS) + (_FINE_ROWS << _FINE_BITS)
         counts[draw] = _lowest_count(row)
     for cell in range(2 * size):
@@ -61,7 +62,7 @@ def fill_poisson(
         counts[draw] += _column_or_alias(fine[draw], _low_half(keys[draw]), _FINE_BITS)
         counts[draw] += _column_or_alias(coarse[draw], _high_half(keys[draw]), _COARSE_BITS)
     for draw in range(size):
-        rest_may_count = uniform(fold(keys[draw], 0)) >= 1 - _rest(means[draw])
+        rest_may_count = _just_above(fold(keys[draw], 0)) >= 1 - _rest(means[draw])
         unsettled[draw] = rest_may_count | (means[draw] >= _TABLED_BELOW)
     for draw in range(size):
         if not unsettled[draw]:
@@ -93,6 +94,12 @@ def _low_half(bits: Key) -> np.uint32:
 @inline
 def _high_half(bits: Key) -> np.uint32:
     return uint32(bits >> uint64(32))
+
+
+@inline
+def _just_above(key: Key) -> float:
+    """Round `uniform(key)` up. AVX2 converts 32-bit integers to floats, and not 64-bit ones."""
+    return (float(int32(key >> uint64(33))) + 1) * 2.0**-31
 
 
 @inline
