@@ -17,7 +17,7 @@ from .roles import Role
 _Size = Annotated[int, Field(ge=1, le=MAX_POPULATION)]
 _PEOPLE_PER_AREA = 1_000
 _MOST_GENERATED_AREAS = 900
-_BYTES_PER_PERSON = 170  # measured at the peak of building and running the metropolis
+_BYTES_PER_PERSON = 170  # twice the metropolis's peak, to leave room for policies and results
 _BYTES_PER_PLACE = 40
 
 

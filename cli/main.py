@@ -1,5 +1,7 @@
 """The `hayari` program. Commands import what is heavy only once their input has been read."""
 
+import atexit
+import gc
 import importlib
 import io
 import os
@@ -34,10 +36,16 @@ _MISTAKE, _INTERRUPTED = 2, 130
 
 def program() -> typer.Typer:
     """Assemble the commands."""
-    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,  # loading its Markdown renderer would double the wait for --help
+    )
     app.callback()(_hayari)
     for name in COMMANDS:
-        app.command(name)(getattr(importlib.import_module(f".{name}", __package__), name))
+        command = getattr(importlib.import_module(f".{name}", __package__), name)
+        app.command(name, short_help=command.__doc__.partition("\n")[0])(command)
     return app
 
 
@@ -76,6 +84,7 @@ def _hayari(
     """Epidemic modelling, from a surveillance file to a tested policy choice."""
     # The cores are for runs; a BLAS pool would only slow the start and contend with them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    atexit.register(gc.freeze)  # so that Python does not search the libraries for garbage at exit
 
 
 def _show_warning(shown: set[str], message: Warning | str, *_: Any, **__: Any) -> None:

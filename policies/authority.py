@@ -20,6 +20,7 @@ class Authority:
         self._seed = seed
         self._mandates: dict[str, Mandate] = {}
         self._policies: Mapping[str, Policy] = {}
+        self._ever_governed = False  # what was granted outlasts the policy that asked for it
 
     def enact(self, policies: Mapping[str, Policy]) -> None:
         """Make these the policies. One whose settings are unchanged keeps its state."""
@@ -34,6 +35,7 @@ class Authority:
                 except HayariError as error:
                     raise HayariError(f"policies.{name}: {error}") from None
         self._mandates, self._policies = mandates, policies
+        self._ever_governed |= bool(mandates)
 
     def check_watched(self, columns: Collection[str]) -> None:
         """Refuse a threshold on a column that the model does not have."""
@@ -45,6 +47,8 @@ class Authority:
     def decide(self, day: int, counts: Mapping[str, float]) -> Factors:
         """Consult every policy on yesterday's `counts`, and return what is in force on `day`."""
         self._people.day = day
+        if not self._ever_governed:
+            return self.measures.nothing
         self.measures.open_day(self._people)
         for mandate in self._mandates.values():
             mandate.act(day, self._people, MappingProxyType(counts))

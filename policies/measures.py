@@ -30,7 +30,7 @@ class Measures:
         self.costs = dict.fromkeys(COSTS, 0.0)
         self.confirmed: Indices = NOBODY
         self._population = len(care.admitted)
-        self._none = Factors.of([], self._population)
+        self.nothing = Factors.of([], self._population)
         self._contributions: list[Contribution] = []
         self._isolations: dict[int, list[tuple[Indices, int]]] = defaultdict(list)
         self._admissions: list[tuple[Indices, float]] = []
@@ -101,7 +101,7 @@ class Measures:
         confirmations = self._confirmations.pop(day, [])
         self.confirmed = distinct(np.concatenate(confirmations)) if confirmations else NOBODY
         contributions, self._contributions = self._contributions, []
-        return Factors.of(contributions, self._population) if contributions else self._none
+        return Factors.of(contributions, self._population) if contributions else self.nothing
 
     def _settle_beds(self, people: People) -> None:
         # Someone who is offered two beds takes the safer.

@@ -32,6 +32,7 @@ _STYLE: dict[Any, Any] = {
     "axes.titlelocation": "left",
     "axes.titlesize": 10.5,
     "axes.titleweight": "bold",
+    "axes.titley": 1.0,  # finding a place for each title takes an eighth of a report's time
     "axes.xmargin": 0.01,
     "font.family": "sans-serif",
     "font.sans-serif": ["DejaVu Sans"],

@@ -16,6 +16,7 @@ from ...disease.equations import solve_equations
 from ...spaces.activities import ON_THE_ROAD
 from ...spaces.city import City
 from ..agent_model import AgentModel
+from ..reclaiming import make_room_for
 from . import records
 from .engine import Engine
 from .r0 import Curve
@@ -41,6 +42,7 @@ class CityModel(AgentModel[CityScenario]):
 
     def _set_up(self) -> None:
         config, transmission = self.config, self.config.transmission
+        make_room_for(config.population)
         self.population = population_of(config.city)
         self.rate_per_minute = transmission.rate_per_minute or 0.0
         if transmission.r0:

@@ -1,6 +1,5 @@
 """Colliding particles as a Mesa model."""
 
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -10,6 +9,7 @@ from ...core.seeds import derive_seed
 from ...disease.table import COMPARTMENTS
 from ...spaces.particle_space import ParticleSpace
 from ..agent_model import AgentModel
+from ..reclaiming import make_room_for
 from .engine import Engine
 from .frames import INFECTIONS
 from .r0 import measure_r0, probability_of
@@ -33,6 +33,7 @@ class CollisionModel(AgentModel[CollisionScenario]):
 
     def _set_up(self) -> None:
         config = self.config
+        make_room_for(config.population)
         self.probability = probability_of(config)
         self._engine = Engine(config.particles, config.disease, self.probability, self.seed)
         self.space = ParticleSpace(self._engine.box, self.random, self._make_views)

@@ -1,4 +1,6 @@
+import gc
 import pickle
+import weakref
 
 import mesa
 import networkx as nx
@@ -10,7 +12,7 @@ from hypothesis import strategies as st
 from towns import finished, one_room, village
 
 from hayari import HayariError
-from hayari.models import CityModel
+from hayari.models import CityModel, reclaiming
 
 
 @pytest.fixture(scope="module")
@@ -171,3 +173,13 @@ def test_an_absurd_rate_is_refused_before_it_fills_memory():
 def test_a_rush_of_exposures_grows_the_queues():
     daily = finished(CityModel(one_room(5000, 400, initial={"infected": 200}, days=2), rng=1))
     assert daily["S"].tolist() == [4800, 0, 0]
+
+
+def test_finished_cities_do_not_pile_up_in_memory(monkeypatch):
+    monkeypatch.setattr(reclaiming, "_PEOPLE_BETWEEN_COLLECTIONS", 3_000)
+    gc.disable()
+    try:
+        made = [weakref.ref(CityModel(one_room(1_000, 1))) for _ in range(10)]
+        assert sum(model() is not None for model in made) <= 3
+    finally:
+        gc.enable()

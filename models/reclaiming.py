@@ -1,0 +1,19 @@
+"""Freeing the arrays of finished models.
+
+A Mesa model refers to itself, so only the cycle collector can free it. That collector counts
+objects and not bytes, and would let hundreds of large cities pile up before it ran.
+"""
+
+import gc
+
+_PEOPLE_BETWEEN_COLLECTIONS = 8_000_000  # about 300 MB; a collection adds 2% to their runs
+_people_since_collection = 0
+
+
+def make_room_for(people: int) -> None:
+    """Note a new model, and first free the finished ones if they may hold much."""
+    global _people_since_collection
+    if _people_since_collection >= _PEOPLE_BETWEEN_COLLECTIONS:
+        gc.collect()
+        _people_since_collection = 0
+    _people_since_collection += people
