@@ -10,8 +10,7 @@ from typing import Any
 
 from hayari.models.city.model import CityModel
 
-POPULATION = 100_000
-REPEATS = 11
+REPEATS = {100_000: 11, 1_000_000: 3}
 TARGET = 2.0
 
 Policies = dict[str, dict[str, Any]]
@@ -46,23 +45,24 @@ TRIOS = (
 )
 
 
-def run(policies: Policies) -> tuple[float, float]:
+def run(policies: Policies, people: int) -> tuple[float, float]:
     """Return the processor seconds and the attack rate of one run."""
     start = time.process_time()
-    model = CityModel("metropolis", rng=1, policies=policies, **{"city.population": POPULATION})
+    model = CityModel("metropolis", rng=1, policies=policies, **{"city.population": people})
     model.run_model()
     return time.process_time() - start, model.summary()["attack_rate"]
 
 
-def main() -> None:
+def measure(people: int, repeats: int) -> None:
     """Print each trio's cost as a multiple of the run without policies."""
     arms: dict[str, Policies] = {"no policy": {}}
     for trio in TRIOS:
         arms[", ".join(trio)] = {name: USUAL[name] for name in trio}
         arms[", ".join(trio) + " (weak)"] = {name: USUAL[name] | WEAKENED[name] for name in trio}
     # The arms take turns, so that a busy moment on the machine does not fall on one alone.
-    rounds = [{name: run(arm) for name, arm in arms.items()} for _ in range(REPEATS)]
-    print(f"metropolis, {POPULATION:,} people; the target is at most {TARGET:g} times no policy")
+    run({}, people)  # builds the city
+    rounds = [{name: run(arm, people) for name, arm in arms.items()} for _ in range(repeats)]
+    print(f"metropolis, {people:,} people; the target is at most {TARGET:g} times no policy")
     for name, (_, attack_rate) in rounds[0].items():
         seconds = median(timings[name][0] for timings in rounds)
         ratio = median(timings[name][0] / timings["no policy"][0] for timings in rounds)
@@ -71,4 +71,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    for people, repeats in REPEATS.items():
+        measure(people, repeats)

@@ -123,22 +123,26 @@ def scale_by(
 
 def trips_prevented(factors: Factors, activity: int, expected: NDArray[np.float32]) -> float:
     """Return how many of each person's `expected` trips were neither made nor done from home."""
-    columns = np.zeros((3, min(len(expected), _BLOCK)), np.float32)
+    rules = factors.rules[factors.first[ATTENDANCE] : factors.first[ATTENDANCE + 1]]
+    if not any(where >> activity & 1 for where in rules["where"].tolist()):
+        return 0.0
+    columns = np.zeros((2, min(len(expected), _BLOCK)), np.float32)
     _sum_prevented(factors, activity, expected, columns)
-    return float(columns[2].sum(dtype=float))
+    return float(columns[1].sum(dtype=float))
 
 
 @kernel
 def _sum_prevented(
     factors: Factors, activity: int, expected: NDArray[np.float32], columns: NDArray[np.float32]
 ) -> None:
-    """Work through the people in blocks that stay in the cache, adding up in `columns[2]`."""
+    """Work through the people in blocks that stay in the cache, adding up in `columns[1]`."""
     for first in range(0, len(expected), _BLOCK):
         block = expected[first : first + _BLOCK]
-        on_site, attends, sums = columns[0, : len(block)], columns[1, : len(block)], columns[2]
+        share, sums = columns[0, : len(block)], columns[1]
+        share[:] = 1
+        scale_by(factors, ATTENDANCE, activity, share, first)
         for offset in range(len(block)):
-            on_site[offset], attends[offset] = block[offset], 1
-        scale_by(factors, REMOTE, activity, on_site, first)
-        scale_by(factors, ATTENDANCE, activity, attends, first)
+            share[offset] = block[offset] * (np.float32(1) - share[offset])
+        scale_by(factors, REMOTE, activity, share, first)
         for offset in range(len(block)):
-            sums[offset] += on_site[offset] * (np.float32(1) - attends[offset])
+            sums[offset] += share[offset]

@@ -49,6 +49,6 @@ def _checked(people: Selection, population: int) -> NDArray[np.bool_ | np.intege
         return NOBODY
     elif given.dtype.kind not in "iu" or given.ndim != 1:
         raise TypeError("people must be a boolean mask, a list of indices or EVERYONE")
-    elif given.astype(np.uint64).max() >= population:  # a negative index becomes a huge one
+    elif given[given.argmin()] < 0 or given[given.argmax()] >= population:  # `max` is slower
         raise IndexError(f"people's indices run from 0 to {population - 1}")
     return given
