@@ -1,9 +1,11 @@
 # `make run` and `make test` need only Python 3.11 or later; they set up .venv themselves.
 PYTHON ?= python3
 VENV ?= .venv
+WORKERS ?= 2
 BIN = $(VENV)/bin
+INSTALL = $(BIN)/python -m pip install --quiet --no-compile
 
-.PHONY: run app test test-oldest lint bench
+.PHONY: run app test test-long test-oldest lint bench
 
 run: $(VENV)/.run
 	$(BIN)/hayari run oshima
@@ -12,7 +14,11 @@ app: $(VENV)/.run
 	$(BIN)/hayari app
 
 test: $(VENV)/.test
-	$(BIN)/python -m pytest -n 2 --dist loadfile $(TESTS)
+	$(BIN)/python -m pytest -n $(WORKERS) --dist loadfile $(TESTS)
+
+# The tests that run a whole study.
+test-long:
+	$(MAKE) test TESTS="-m long"
 
 # The tests, with each dependency at the lowest version that pyproject.toml allows.
 test-oldest:
@@ -36,11 +42,11 @@ $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.run: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable .
+	$(INSTALL) --editable .
 	touch $@
 
 $(VENV)/.test: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable '.[test,lint]' $(PIP_OPTIONS)
+	$(INSTALL) --editable '.[test,lint]' $(PIP_OPTIONS)
 	touch $@ $(VENV)/.run
 
 .venv-peers/.installed: benchmarks/peers/requirements.txt

@@ -24,11 +24,12 @@ posix_only = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's l
 SCRIPT, FORMULA = "<script>alert('$x^$')</script>", "=HYPERLINK(1)"
 TOWN = ("covid-town", "--set", "days=6", "--set", "city.houses=40")
 COUNTS = (TOKYO_INFLUENZA, "--column", "per_sentinel")
+FEW = ("--candidates", 100, "--check-runs", 2)
 WRITING_COMMANDS = {
     "run": (*TOWN, "--runs", 2),
     "compare": ("covid-town", *TOWN, "--runs", 2),
     "sweep": (*TOWN, "--vary", "initial.infected=1,2", "--runs", 2),
-    "screen": (*TOWN, "--vary", "initial.infected=1:60", "--samples", 20, "--runs", 2),
+    "screen": (*TOWN, "--vary", "initial.infected=1:60", "--samples", 20, "--runs", 2, *FEW),
     "calibrate": (
         *("covid-town", BOARDING_SCHOOL, "--column", "in_bed", "--set", "city.houses=120"),
         *("--fit", "initial.infected=1:30", "--draws", 50, "--simulations", 200),

@@ -7,6 +7,8 @@ from hayari.experiments.studies.screening import paper
 from hayari.experiments.studies.screening.surrogates import OUTLIERS, TEST, TRAINING
 from hayari.viz.studies.findings import study_report
 
+pytestmark = pytest.mark.long
+
 
 @pytest.fixture(scope="module")
 def quick():

@@ -26,6 +26,7 @@ def study(tmp_path_factory):
         return reproduce("two-regions", runs=2, data=file, jobs=1)
 
 
+@pytest.mark.long
 def test_only_the_counts_of_2009_get_verdicts(study):
     results = study.results.set_index("quantity")
     own = results.index.str.startswith("Your counts of 2009")
@@ -36,6 +37,7 @@ def test_only_the_counts_of_2009_get_verdicts(study):
     assert migration[["published", "ours", "verdict"]].tolist() == [0, 1, "differs"]
 
 
+@pytest.mark.long
 def test_aic_finds_the_truth_of_the_twin_with_migration(study):
     models = study.tables["models"].query("counts == 'Synthetic, ε = 0.1' and scale == 1")
     best = models.loc[models["aic"].idxmin()]
@@ -43,6 +45,7 @@ def test_aic_finds_the_truth_of_the_twin_with_migration(study):
     assert best["aic"] == pytest.approx(2 * best["score"] + 4)
 
 
+@pytest.mark.long
 def test_smoothed_curves_lie_beside_their_own_counts(study):
     rows = study.tables["smoothed"].query("counts == 'Synthetic, ε = 0.1' and migration == 0.1")
     observed = rows.pivot(index="day", columns="region", values="observed")
@@ -50,6 +53,7 @@ def test_smoothed_curves_lie_beside_their_own_counts(study):
     assert rows["mean"].corr(rows["observed"]) > 0.95
 
 
+@pytest.mark.long
 def test_the_report_says_when_the_counts_of_2009_are_absent(study):
     real = {
         name: rows[rows["counts"].str.startswith("COVID")] for name, rows in study.tables.items()
