@@ -42,7 +42,7 @@ def measure(peers_python: str, simulator: str, people: int) -> dict[str, float]:
 def print_targets(table: pd.DataFrame) -> None:
     """Print each ratio beside its target."""
     ours = table.loc["hayari"]
-    for (peer, people), seconds in table["run_s"].drop("hayari").items():
+    for (peer, people), seconds in table["run_s"].drop("hayari", level="simulator").items():
         target = f" (target: {TARGETS[peer, people]})" if (peer, people) in TARGETS else ""
         ratio = seconds / ours["run_s"][people]
         print(f"{people:>10,} people: {ratio:.1f} times as fast as {peer}{target}")
