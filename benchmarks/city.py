@@ -22,6 +22,7 @@ REPEATS = {
     "epiworldpy": {10_000: 5, 100_000: 5, 1_000_000: 1},
     "mesa": {10_000: 3, 100_000: 3},
 }
+NAMES = {name: name.capitalize() for name in REPEATS} | {"epiworldpy": "epiworldpy"}
 TARGETS = {
     ("starsim", 100_000): 40,
     ("covasim", 100_000): 40,
@@ -62,10 +63,14 @@ def plot(table: pd.DataFrame, path: str) -> None:
     """Draw time and memory against population."""
     figure, (time, memory) = panels(1, 2)
     for simulator, rows in table.reset_index().groupby("simulator", sort=False):
-        time.loglog(rows["people"], rows["run_s"], "o-", label=simulator)
+        time.loglog(rows["people"], rows["run_s"], "o-", label=NAMES[simulator])
         memory.loglog(rows["people"], rows["peak_mb"], "o-")
     time.set(title="One run of 180 days", xlabel="People", ylabel="Seconds")
     memory.set(title="Peak memory of the process", xlabel="People", ylabel="MB")
+    for axes in (time, memory):
+        axes.margins(0.06)
+        axes.xaxis.set_major_formatter("{x:,.0f}")
+        axes.yaxis.set_major_formatter("{x:,g}")
     figure.legend(loc="outside lower center", ncols=len(REPEATS))
     figure.savefig(path, dpi=110)
 

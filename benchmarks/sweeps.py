@@ -15,8 +15,8 @@ from hayari.experiments.comparisons import compare
 from hayari.experiments.sweeps.runner import sweep
 
 KEY, LEVELS = "policies.masks.coverage", [0.0, 0.1, 0.2, 0.3]
-RUNS = 80
-REPEATS = 2
+RUNS = 60
+REPEATS = 3
 SMALL = {"city.houses": 20, "days": 8, "policies": None}
 MILD = {"coverage": 0.2, "start_day": 40}
 
@@ -45,6 +45,12 @@ def seconds(work: Callable[[], object]) -> float:
     start = time.perf_counter()
     work()
     return time.perf_counter() - start
+
+
+def warm_seconds(work: Callable[[], object]) -> float:
+    """Return the same, with two workers ready. They leave after half a minute without work."""
+    simulate("oshima", {KEY: 0.1}, runs=8, jobs=2)
+    return seconds(work)
 
 
 def peak_megabytes() -> list[float]:
@@ -80,7 +86,7 @@ def main() -> None:
     simulate("oshima", {KEY: 0.1}, runs=1)  # compiles, if need be
     start = seconds(lambda: simulate("oshima", runs=8, jobs=2))
     # They take turns, so that a busy moment on the machine does not fall on one alone.
-    rounds = [{name: seconds(work) for name, work in works.items()} for _ in range(REPEATS)]
+    rounds = [{name: warm_seconds(work) for name, work in works.items()} for _ in range(REPEATS)]
     best = {name: min(timings[name] for timings in rounds) for name in works}
     print(f"{RUNS * len(LEVELS)} runs of oshima take {best['bare']:.2f} s in a plain loop.")
     print(f"Starting two workers takes {start:.1f} s, once, and is not counted below.")

@@ -7,6 +7,7 @@ objects and not bytes, and would let hundreds of large cities pile up before it 
 import gc
 
 _PEOPLE_BETWEEN_COLLECTIONS = 8_000_000  # about 300 MB; a collection adds 2% to their runs
+_FIXED_COST_IN_PEOPLE = 5_000  # the daily counts, and Mesa's own objects
 _people_since_collection = 0
 
 
@@ -16,4 +17,4 @@ def make_room_for(people: int) -> None:
     if _people_since_collection >= _PEOPLE_BETWEEN_COLLECTIONS:
         gc.collect()
         _people_since_collection = 0
-    _people_since_collection += people
+    _people_since_collection += people + _FIXED_COST_IN_PEOPLE
