@@ -16,7 +16,7 @@ app: $(VENV)/.run
 test: $(VENV)/.test
 	$(BIN)/python -m pytest -n $(WORKERS) --dist loadfile $(TESTS)
 
-# The tests that run a whole study.
+# Whole studies, and slow variants of other tests.
 test-long:
 	$(MAKE) test TESTS="-m long"
 

@@ -59,6 +59,7 @@ def test_the_boarding_school_example_runs_as_its_page_says(tmp_path, monkeypatch
     assert (averted > most).mean() <= 0.05 <= (averted >= most).mean()
 
 
+@pytest.mark.long
 def test_a_plugins_whole_key_is_fitted_alike_by_one_process_and_by_two(tmp_path):
     (tmp_path / "gargling.py").write_text(PLUGIN, "utf-8")
     command = (

@@ -50,7 +50,13 @@ def visible_files(folder):
     }
 
 
-@pytest.mark.parametrize("command", WRITING_COMMANDS)
+@pytest.mark.parametrize(
+    "command",
+    [
+        pytest.param(name, marks=pytest.mark.long) if name in ("screen", "calibrate") else name
+        for name in WRITING_COMMANDS
+    ],
+)
 def test_a_full_disk_or_a_kill_in_mid_write_leaves_the_earlier_result(
     command, tmp_path, monkeypatch
 ):

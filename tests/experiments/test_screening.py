@@ -159,6 +159,7 @@ def test_a_surrogate_is_refused_for_another_scenario(screening):
             screen(TOWN, source=screening.surrogate, overrides=change)
 
 
+@pytest.mark.long
 def test_a_plug_ins_key_is_learnt_alike_by_one_worker_and_two(tmp_path):
     (tmp_path / "wash.py").write_text(PLUGIN, encoding="utf-8")
     load_plugin(tmp_path / "wash.py")
@@ -189,6 +190,7 @@ def test_the_command_goes_from_a_sweep_to_a_saved_surrogate(tmp_path):
     assert (first.path / "report.html").read_bytes().count(b"<figure>") == 3
 
 
+@pytest.mark.long
 def test_the_command_keeps_the_training_when_nothing_meets_the_limits(tmp_path):
     options = [f"--vary={REDUCTION}=0:1", "--samples=12", "--runs=1", "--candidates=50"]
     status, _, error = hayari(

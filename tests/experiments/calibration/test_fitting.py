@@ -47,6 +47,7 @@ def assert_recovered(result, truth, narrower_than):
     [{"method": "pmcmc", "draws": 1000, "particles": 100}, {"method": "abc", "simulations": 4000}],
     ids=["pmcmc", "abc"],
 )
+@pytest.mark.long
 def test_both_methods_match_the_forward_algorithm_on_five_people(effort):
     reports, grid = [1, math.nan, 0], np.linspace(0.05, 0.95, 10)
 

@@ -73,6 +73,7 @@ def test_each_model_keeps_the_runs_near_its_checkpoints():
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.long
 def test_a_study_too_small_for_its_models_still_reports_and_repeats():
     study = reproduce("tokyo", runs=2, jobs=1)
     assert (study.tables["models"]["runs"] == 0).any()

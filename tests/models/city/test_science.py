@@ -56,7 +56,12 @@ def uneven_factors(people):
 
 
 @pytest.mark.parametrize(
-    ("rule", "uneven"), [("contact", False), ("contamination", False), ("contact", True)]
+    ("rule", "uneven"),
+    [
+        ("contact", False),
+        ("contamination", False),
+        pytest.param("contact", True, marks=pytest.mark.long),
+    ],
 )
 def test_engine_matches_the_minute_by_minute_reference(rule, uneven):
     scenario = load_scenario(village(rule), {"policies": {"uneven": _Uneven()} if uneven else {}})
