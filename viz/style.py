@@ -21,7 +21,7 @@ ResultT = TypeVar("ResultT")
 
 _STYLE: dict[Any, Any] = {
     "axes.edgecolor": MUTED,
-    "axes.formatter.limits": (-4, 8),
+    "axes.formatter.limits": (-9, 12),  # a power of ten above an axis would run into the title
     "axes.formatter.useoffset": False,
     "axes.grid": True,
     "axes.axisbelow": True,
