@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -37,10 +37,10 @@ def progress_bar(task: str) -> Iterator[Progress]:
         bars.TimeRemainingColumn(),
         console=console,
         transient=True,
-        disable=not console.is_terminal,
     )
     row = bar.add_task(task, total=None)
-    with bar, on_compiling(lambda name: console.print(f"Compiling {name} (only once)")):
+    shown = bar if console.is_terminal else nullcontext()
+    with shown, on_compiling(lambda name: console.print(f"Compiling {name} (only once)")):
         yield lambda done, total: bar.update(row, completed=done, total=total)
 
 

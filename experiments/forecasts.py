@@ -173,7 +173,8 @@ def backtest(
     if first > last:
         raise HayariError(f"--from {first.date()} is after --to {last.date()}")
     weeks, notes = weekly(series)
-    usable = (weeks.notna() & (weeks.notna().cumsum() >= FEWEST_WEEKS))[first:last]
+    in_range = (weeks.index >= first) & (weeks.index <= last)
+    usable = (weeks.notna() & (weeks.notna().cumsum() >= FEWEST_WEEKS))[in_range]
     nothing_to_score = HayariError(
         f"no week that starts from {first.date()} to {last.date()} can be forecast and then "
         f"scored. The weeks run from {weeks.index[0].date()} to {weeks.index[-1].date()}, and a "
