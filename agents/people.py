@@ -41,9 +41,9 @@ class Care(Copyable):
         return self._doses[family]
 
     @cached_property
-    def isolated_until(self) -> NDArray[np.int32]:
+    def isolated_until(self) -> NDArray[np.uint16]:
         """The last day of isolation."""
-        return np.zeros(self._population, np.int32)
+        return np.zeros(self._population, np.uint16)
 
     @cached_property
     def admitted(self) -> NDArray[np.bool_]:
@@ -171,10 +171,10 @@ class People(Copyable):
         return self._where(lambda row: row.strain == position and row.state.infected)
 
     def _where(self, test: Callable[[Row], bool]) -> NDArray[np.bool_]:
-        selected = np.zeros(len(self), bool)
-        for code, row in enumerate(self.strains.rows):
-            if test(row):  # a few comparisons of bytes are faster than one look-up in a table
-                selected |= self._state == code
+        codes = [code for code, row in enumerate(self.strains.rows) if test(row)]
+        selected = self._state == codes.pop() if codes else np.zeros(len(self), bool)
+        for code in codes:  # a few comparisons of bytes are faster than one look-up in a table
+            selected |= self._state == code
         return selected
 
     def is_infected(self, people: NDArray[np.integer]) -> NDArray[np.bool_]:
@@ -198,8 +198,11 @@ class People(Copyable):
     @property
     def alive(self) -> NDArray[np.bool_]:
         """Who is neither dead nor removed from the model."""
-        alive = self._state != len(self.strains.rows)
-        return alive if self._living[:-1].all() else alive & ~self.counted_as("D")
+        *dead, removed = (code for code, lives in enumerate(self._living.tolist()) if not lives)
+        alive = self._state != removed
+        for code in dead:
+            alive &= self._state != code
+        return alive
 
     @property
     def symptomatic(self) -> NDArray[np.bool_]:
@@ -296,7 +299,8 @@ class People(Copyable):
     def district_of_place(self, places: NDArray[np.integer]) -> NDArray[np.integer]:
         """Return the number of each place's district, and -1 for the place -1."""
         city = self._residents("places").city
-        return np.where(places < 0, -1, city.area_district[city.place_area[places]].astype(int))
+        districts = city.area_district.take(city.place_area[places])
+        return np.where(places < 0, np.int16(-1), districts).astype(int)
 
     def members(self, places: NDArray[np.integer], where: Where) -> NDArray[np.bool_]:
         """Select those who go to any of these places for any of these activities."""

@@ -6,11 +6,14 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
+from numpy import uint64
 from numpy.typing import NDArray
 
+from ..core.bits import set_bits
 from ..core.compiled import kernel
 from ..core.copying import frozen
 from ..core.days import DayType
+from ..core.intrinsics import prefetch
 from ..spaces.activities import AT_HOME, AT_SCHOOL, AT_WORK, Where
 from ..spaces.city import City
 from .blueprint import Blueprint
@@ -23,6 +26,7 @@ ACTIVITY_BITS = 4  # a roster entry is `person << ACTIVITY_BITS | activity`
 ACTIVITY_MASK = (1 << ACTIVITY_BITS) - 1
 NO_ROOM = -1
 _BLOCK = 1 << 20
+_AHEAD = 8  # people, whose rooms load while the present one's are read
 _HALL = np.dtype(  # a room's whole place, whose seats follow each other in the roster
     [("mixing", np.float32), ("first_seat", np.int32), ("end_seat", np.int32)]
 )
@@ -123,10 +127,10 @@ class Population:
         people = np.flatnonzero(people) if people.dtype == bool else people.astype(np.intp)
         if len(people) and not 0 <= people.min() <= people.max() < len(self):
             raise IndexError(f"people's indices run from 0 to {len(self) - 1}")
-        met = np.zeros(len(self), bool)
-        _mark_roommates(self.town, people, self.activities.bits(where), met)
-        met[people] = False
-        return np.flatnonzero(met)
+        town, met = self.town, np.zeros(-(-len(self) // 64), np.uint64)  # a bit a person
+        bits = self.activities.bits(where)
+        _mark_roommates(town.room_of, town.room_start, town.roster, people, bits, met)
+        return set_bits(met)
 
     def roommates(self, person: int, where: Where) -> list[int]:
         """Do what `contacts` does for one person, in a time that does not grow with the city."""
@@ -257,12 +261,26 @@ def _index_rooms(
 
 @kernel
 def _mark_roommates(
-    town: Town, people: NDArray[np.intp], activities: int, met: NDArray[np.bool_]
+    room_of: NDArray[np.int32],
+    room_start: NDArray[np.int32],
+    roster: NDArray[np.int32],
+    people: NDArray[np.intp],
+    activities: int,
+    met: NDArray[np.uint64],
 ) -> None:
+    last = len(people) - 1
+    for activity in range(room_of.shape[1]):
+        if not activities >> activity & 1:
+            continue
+        for index in range(len(people)):
+            prefetch(room_of, people[min(index + 3 * _AHEAD, last)])
+            prefetch(room_start, room_of[people[min(index + 2 * _AHEAD, last)], activity])
+            prefetch(roster, room_start[room_of[people[min(index + _AHEAD, last)], activity]])
+            room = room_of[people[index], activity]
+            if room != NO_ROOM:
+                for entry in roster[room_start[room] : room_start[room + 1]]:
+                    belongs = (activity != AT_HOME) | (entry & ACTIVITY_MASK == AT_HOME)  # no guest
+                    other = uint64(entry >> ACTIVITY_BITS)
+                    met[other >> uint64(6)] |= uint64(belongs) << (other & uint64(63))
     for person in people:
-        for activity in range(town.room_of.shape[1]):
-            room = town.room_of[person, activity]
-            if activities >> activity & 1 and room != NO_ROOM:
-                for entry in town.roster[town.room_start[room] : town.room_start[room + 1]]:
-                    is_guest = activity == AT_HOME and entry & ACTIVITY_MASK != AT_HOME
-                    met[entry >> ACTIVITY_BITS] |= not is_guest
+        met[person >> 6] &= ~(uint64(1) << uint64(person & 63))

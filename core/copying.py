@@ -34,6 +34,12 @@ def frozen(array: ArrayT) -> ArrayT:
     return array
 
 
+def is_frozen(array: np.ndarray) -> bool:
+    """Whether an array can never change. A read-only view of one that is written can."""
+    owner = array.base if isinstance(array.base, np.ndarray) else array
+    return not owner.flags.writeable
+
+
 def duplicate(value: Any, memo: dict[int, Any]) -> Any:
     """Do what `copy.deepcopy` does, but share frozen arrays, and take short cuts on plain data."""
     kind = type(value)
@@ -55,7 +61,7 @@ def duplicate(value: Any, memo: dict[int, Any]) -> Any:
     elif issubclass(kind, tuple) and hasattr(kind, "_make"):
         return value._make(_duplicates(value, memo))
     else:
-        return value if kind is np.ndarray and _is_frozen(value) else copy.deepcopy(value, memo)
+        return value if kind is np.ndarray and is_frozen(value) else copy.deepcopy(value, memo)
     memo.setdefault(id(memo), []).append(value)  # as `deepcopy` does, so that its id stays its own
     return twin
 
@@ -76,13 +82,8 @@ class Copyable:
         vars(self).update(state)
 
 
-def _is_frozen(array: np.ndarray) -> bool:
-    owner = array.base if isinstance(array.base, np.ndarray) else array
-    return not owner.flags.writeable
-
-
 def _duplicate_array(array: np.ndarray) -> np.ndarray:
-    if _is_frozen(array):
+    if is_frozen(array):
         return array
     if array.dtype.names and array.ndim:  # NumPy would copy records field by field
         return array.view(f"V{array.itemsize}").copy().view(array.dtype)

@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..agents.people import People
+from ..core.compiled import kernel
 from ..core.copying import Copyable, frozen
 from ..core.errors import HayariError, unknown
-from ..core.random import stream, uniforms
+from ..core.random import Key, fold, stream, uniform, uniforms
 from ..core.seeds import derive_seed
 from ..spaces.activities import Where
 from .factors import Channel, Contribution
@@ -53,6 +54,7 @@ class Actor(Copyable):
         self.name, self.kind, self.people, self.ledger = name, kind, people, ledger
         self.seed = self.luck = derive_seed(seed, "policy", kind)
         self.columns = tuple(columns)
+        self._keys = tuple(f"{name}.{column}" for column in ("active", *self.columns))
         self.eligible: Mask | None = None
         self.reach: Mask | None = None
         self.rank = 0
@@ -65,7 +67,7 @@ class Actor(Copyable):
         """Reach only a share of some people."""
         self.eligible = self.reach = None if eligible is None else frozen(eligible)
         if compliance < 1:
-            willing = self.draw(np.arange(len(self.people)), "compliance") < compliance
+            willing = self._share_of_everyone(compliance, "compliance")
             self.reach = frozen(willing if eligible is None else willing & eligible)
 
     def reseed(self, seed: int) -> None:
@@ -74,9 +76,7 @@ class Actor(Copyable):
 
     def clear_values(self) -> None:
         """Start a day's columns at 0."""
-        self.values: dict[str, float] = {
-            f"{self.name}.{column}": 0 for column in ("active", *self.columns)
-        }
+        self.values: dict[str, float] = dict.fromkeys(self._keys, 0)
 
     def draw(self, people: Indices, *purpose: str | int) -> NDArray[np.float64]:
         """Return a uniform number for each of `people`, which only the purpose changes."""
@@ -98,9 +98,13 @@ class Actor(Copyable):
         if not 0 <= share <= 1:
             raise ValueError(f"a share runs from 0 to 1, not {share}")
         if tag not in self._chosen or self._chosen[tag][0] != share:
-            lots = self.draw(np.arange(len(self.people)), "choose", tag)
-            self._chosen[tag] = share, frozen(lots < share)
+            self._chosen[tag] = share, frozen(self._share_of_everyone(share, "choose", tag))
         return self._chosen[tag][1].copy()
+
+    def _share_of_everyone(self, share: float, *purpose: str) -> Mask:
+        chosen = np.empty(len(self.people), bool)
+        _fill_chosen(stream(self.seed, *purpose), float(share), chosen)
+        return chosen
 
     def note(self, effect: object) -> None:
         """Note a call that could change the outbreak, and whether it concerned anyone."""
@@ -128,7 +132,7 @@ class Actor(Copyable):
         """Return a factor as the engine takes it, and its largest value."""
         checked: float | NDArray[np.float32]
         if isinstance(factor, float | int) or np.ndim(factor) == 0:
-            low = high = checked = float(np.asarray(factor))
+            low = high = checked = float(factor)  # type: ignore[arg-type]
         else:
             checked = np.array(factor, np.float32)
             if checked.shape != (len(self.people),):
@@ -154,3 +158,10 @@ class Actor(Copyable):
         if type(number) is not int and key not in self.not_counts:
             self.not_counts |= {key}
         self.recorded = True
+
+
+@kernel
+def _fill_chosen(key: Key, share: float, chosen: Mask) -> None:
+    """Select those whose `Actor.draw` is below the share, without an array of the draws."""
+    for person in range(len(chosen)):
+        chosen[person] = uniform(fold(key, person)) < share

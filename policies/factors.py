@@ -1,11 +1,12 @@
 """The day's factors as a short table, which kernels read one person at a time.
 
-A policy that scales a million people costs a copy of its mask, not a million multiplications:
-the product is formed only for the few people who meet an infectious person.
+A policy that scales a million people costs at most a copy of its mask, not a million products:
+those are formed only for the few people who meet an infectious person.
 """
 
 from collections.abc import Iterable, Sequence
-from typing import Literal, NamedTuple, Self, get_args
+from itertools import accumulate
+from typing import Any, Literal, NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,6 +37,7 @@ ANYWHERE = -1  # every bit
 _RULE = np.dtype(
     [("factor", np.float64), ("where", np.int64), ("mask", np.int32), ("row", np.int32)]
 )
+_CODES = {name: code for code, name in enumerate(CHANNELS)}
 _NONE = -1
 _BLOCK = 2048
 
@@ -44,7 +46,7 @@ class Contribution(NamedTuple):
     """One factor, for some people during some activities."""
 
     channel: Channel
-    people: Mask | None  # None for everyone
+    people: Mask | None  # None for everyone; it never changes
     factor: float | NDArray[np.float32]
     where: int  # a bit for each activity, state or strain, according to the channel
     largest: float = 1.0  # the factor's highest value, where that is above 1
@@ -65,69 +67,101 @@ class Factors(NamedTuple):
     ceiling: float  # no pair's infectiousness times susceptibility is scaled by more
 
     @classmethod
-    def of(
-        cls, contributions: Sequence[Contribution], population: int, stack: "RowStack | None" = None
-    ) -> Self:
-        """Lay out one day's contributions. With a `stack`, they overwrite its last day's."""
-        first = [0] * (len(CHANNELS) + 1)
-        rules, ceiling = [], 1.0
-        masks: list[Mask] = []
-        rows: list[NDArray[np.float32]] = []
-        by_channel: dict[Channel, list[Contribution]] = {name: [] for name in CHANNELS}
-        for contribution in contributions:
-            by_channel[contribution.channel].append(contribution)
-        for code, name in enumerate(CHANNELS):
-            for _, people, factor, where, largest in by_channel[name]:
-                mask = row = _NONE
-                if people is not None:
-                    mask = len(masks)
-                    masks.append(people)
-                if isinstance(factor, np.ndarray):
-                    row = len(rows)
-                    rows.append(factor)
-                    factor = 1.0
-                if code in (INFECTIOUSNESS, SUSCEPTIBILITY, PROTECTION):
-                    ceiling *= max(largest, 1.0)
-                rules.append((factor, where, mask, row))
-            first[code + 1] = len(rules)
-        return cls(
-            np.array(first),
-            np.array(rules, _RULE),
-            _stacked(masks, np.bool_, population),
-            stack.of(rows) if stack and len(rows) > 1 else _stacked(rows, np.float32, population),
-            ceiling,
-        )
+    def of(cls, contributions: Sequence[Contribution], population: int) -> "Factors":
+        """Lay out some contributions in arrays of their own."""
+        return Layout(population).of(contributions)
 
     def has(self, channel: int) -> bool:
         """Whether anything scales `channel` today."""
         return bool(self.first[channel + 1] > self.first[channel])
 
 
-class RowStack:
-    """One array for the rows of day after day. A read-only row that stays is not copied again."""
+class Layout:
+    """Lays out the contributions of day after day, and does again only what has changed."""
 
-    def __init__(self) -> None:
-        self._array = np.empty((0, 0), np.float32)
-        self._lasting: dict[int, NDArray[np.float32]] = {}
+    def __init__(self, population: int) -> None:
+        self._population = population
+        self._masks, self._rows = Stack(np.bool_, population), Stack(np.float32, population)
+        self._latest: tuple[Sequence[Contribution], Factors] | None = None
 
-    def __reduce__(self) -> tuple[type, tuple[()]]:
-        return RowStack, ()  # a copy starts empty
+    def __reduce__(self) -> tuple[type, tuple[int]]:
+        return Layout, (self._population,)  # a copy starts empty
 
-    def of(self, rows: Sequence[NDArray[np.float32]]) -> NDArray[np.float32]:
+    def of(self, contributions: Sequence[Contribution]) -> Factors:
+        """Return a day's factors, which hold until the next call.
+
+        They are yesterday's very object if they come from the same rules and arrays.
+        """
+        if self._latest and self._is_current(self._latest[0], contributions):
+            return self._latest[1]
+        ends, rules, ceiling = [0] * (len(CHANNELS) + 1), [], 1.0
+        masks: dict[int, tuple[int, Mask]] = {}  # by identity, since rules may share one
+        rows: list[NDArray[np.float32]] = []
+        for channel, people, factor, where, largest in sorted(contributions, key=_code_of):
+            code, mask, row = _CODES[channel], _NONE, _NONE
+            if people is not None:
+                mask, _ = masks.setdefault(id(people), (len(masks), people))
+            if isinstance(factor, np.ndarray):
+                row = len(rows)
+                rows.append(factor)
+                factor = 1.0
+            if code in (INFECTIOUSNESS, SUSCEPTIBILITY, PROTECTION):
+                ceiling *= max(largest, 1.0)
+            rules.append((factor, where, mask, row))
+            ends[code + 1] += 1
+        factors = Factors(
+            np.array([*accumulate(ends)]),
+            np.array(rules, _RULE),
+            self._masks.of([people for _, people in masks.values()]),
+            self._rows.of(rows),
+            ceiling,
+        )
+        self._latest = contributions, factors
+        return factors
+
+    def _is_current(self, old: Sequence[Contribution], new: Sequence[Contribution]) -> bool:
+        return len(old) == len(new) and all(map(_is_same, old, new)) and not self._rows.may_lag
+
+
+def _code_of(contribution: Contribution) -> int:
+    return _CODES[contribution.channel]
+
+
+def _is_same(one: Contribution, other: Contribution) -> bool:
+    if isinstance(one.factor, np.ndarray) or isinstance(other.factor, np.ndarray):
+        same_factor = one.factor is other.factor
+    else:
+        same_factor = one.factor == other.factor
+    same_scope = one.channel == other.channel and one.where == other.where
+    return same_factor and same_scope and one.people is other.people
+
+
+class Stack:
+    """One array for the rows of day after day. A read-only row that stays is not copied again.
+
+    Attributes:
+        may_lag: Whether it holds a copy of a row that can still be written.
+    """
+
+    def __init__(self, dtype: type, width: int) -> None:
+        self.may_lag = False
+        self._array: NDArray[Any] = np.empty((0, width), dtype)
+        self._lasting: dict[int, NDArray[Any]] = {}
+
+    def of(self, rows: Sequence[NDArray[Any]]) -> NDArray[Any]:
         """Return the rows as one array, which holds until the next call."""
+        self.may_lag = False
+        if len(rows) == 1 and rows[0].flags.writeable:  # a read-only one has another compiled type
+            return rows[0][None]
         if len(self._array) < len(rows):
-            self._array, self._lasting = np.empty((len(rows), len(rows[0])), np.float32), {}
+            self._array = np.empty((len(rows), len(rows[0])), self._array.dtype)
+            self._lasting = {}
         for index, row in enumerate(rows):
             if self._lasting.get(index) is not row:
                 self._array[index] = row
         self._lasting = {index: row for index, row in enumerate(rows) if not row.flags.writeable}
+        self.may_lag = len(self._lasting) < len(rows)
         return self._array[: len(rows)]
-
-
-def _stacked(arrays: Sequence[NDArray], dtype: type, population: int) -> NDArray:
-    if len(arrays) == 1 and arrays[0].flags.writeable:  # a read-only one has another compiled type
-        return arrays[0][None]
-    return np.array(arrays, dtype).reshape(len(arrays), population)
 
 
 @inline
@@ -139,7 +173,7 @@ def factor_of(factors: Factors, channel: int, person: int, activity: int) -> flo
         if rule["where"] >> activity & 1:
             factor = rule["factor"] if rule["row"] == _NONE else factors.rows[rule["row"], person]
             selected = rule["mask"] == _NONE or factors.masks[rule["mask"], person]
-            product *= factor if selected else 1.0
+            product *= factor * selected + (not selected)  # a branch on a mask is a coin toss
     return product
 
 
@@ -179,16 +213,30 @@ def scale_by(
                 values[offset] *= factor
 
 
-def trips_prevented(
-    factors: Factors, activity: int, chances: NDArray[np.float32], routine: NDArray[np.uint8]
-) -> float:
-    """Return how many trips were neither made nor done from home, given each routine's chance."""
-    rules = factors.rules[factors.first[ATTENDANCE] : factors.first[ATTENDANCE + 1]]
-    if not any(where >> activity & 1 for where in rules["where"].tolist()):
-        return 0.0
-    columns = np.zeros((2, min(len(routine), _BLOCK)), np.float32)
-    _sum_prevented(factors, activity, chances, routine, columns)
-    return float(columns[1].sum(dtype=float))
+class PreventedTrips:
+    """Counts the trips that were neither made nor done from home, once while the factors last."""
+
+    def __init__(self) -> None:
+        self._factors: Factors | None = None
+        self._counts: dict[tuple[int, bytes], float] = {}
+
+    def __reduce__(self) -> tuple[type, tuple[()]]:
+        return PreventedTrips, ()  # a copy starts empty
+
+    def count(
+        self,
+        factors: Factors,
+        activity: int,
+        chances: NDArray[np.float32],
+        routine: NDArray[np.uint8],
+    ) -> float:
+        """Return their expected number for one activity, given each routine's chance of it."""
+        if factors is not self._factors:
+            self._factors, self._counts = factors, {}
+        if (key := (activity, chances.tobytes())) not in self._counts:
+            columns = np.zeros((3, min(len(routine), _BLOCK)), np.float32)
+            self._counts[key] = _sum_prevented(factors, activity, chances, routine, columns)
+        return self._counts[key]
 
 
 @kernel
@@ -198,15 +246,36 @@ def _sum_prevented(
     chances: NDArray[np.float32],
     routine: NDArray[np.uint8],
     columns: NDArray[np.float32],
-) -> None:
-    """Work through the people in blocks that stay in the cache, adding up in `columns[1]`."""
+) -> float:
+    """Work through the people in blocks that stay in the cache, in vector loops."""
+    concerned = 0
+    for index in range(factors.first[ATTENDANCE], factors.first[ATTENDANCE + 1]):
+        concerned |= factors.rules[index]["where"]
+    if not concerned >> activity & 1:
+        return 0.0
+    sums = columns[0]
     for first in range(0, len(routine), _BLOCK):
         block = routine[first : first + _BLOCK]
-        share, sums = columns[0, : len(block)], columns[1]
-        share[:] = 1
+        share, lost = columns[1, : len(block)], columns[2, : len(block)]
+        for offset in range(len(block)):
+            share[offset] = 1
         scale_by(factors, ATTENDANCE, activity, share, first)
-        for offset in range(len(block)):
-            share[offset] = chances[block[offset]] * (np.float32(1) - share[offset])
-        scale_by(factors, REMOTE, activity, share, first)
-        for offset in range(len(block)):
-            sums[offset] += share[offset]
+        # Routines with the same chance lie together, and most have none. A pass for each such
+        # range becomes vector instructions, whereas looking up each person's chance would not.
+        start = 0
+        for last in range(len(chances)):
+            chance, low, high = chances[last], np.uint8(start), np.uint8(last)
+            if last + 1 < len(chances) and chances[last + 1] == chance:
+                continue
+            start = last + 1
+            if chance:
+                for offset in range(len(block)):
+                    is_within = (low <= block[offset]) & (block[offset] <= high)
+                    lost[offset] = chance * (np.float32(1) - share[offset]) * np.float32(is_within)
+                scale_by(factors, REMOTE, activity, lost, first)
+                for offset in range(len(block)):
+                    sums[offset] += lost[offset]
+    total = 0.0
+    for each in sums:
+        total += each
+    return total

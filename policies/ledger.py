@@ -13,9 +13,9 @@ from ..core.limits import MAX_DAYS
 from ..spaces.activities import AT_HOME
 from .childcare import Carers
 from .costs import COSTS, check_own_cost
-from .factors import ANYWHERE, Channel, Contribution, Factors, RowStack, bits_of
+from .factors import ANYWHERE, Channel, Contribution, Factors, Layout, bits_of
 from .hospital import Beds
-from .selection import NOBODY, Indices, as_mask, distinct
+from .selection import NOBODY, Indices, as_mask, distinct, excluding
 from .standing import stated_factors
 from .treatments import Treatments
 from .vaccines import Vaccines
@@ -44,7 +44,7 @@ class Ledger(Copyable):
         self.carers: Carers | None = None
         self._standing: list[Contribution] = []  # what holds with no policy at all
         self._standing_factors = Factors.of([], self._population)
-        self._attributes_seen, self._stack = -1, RowStack()
+        self._attributes_seen, self._layout = -1, Layout(self._population)
         self._contributions: list[Contribution] = []
         self._isolations: dict[int, list[tuple[Indices, int]]] = {}
         self._admissions: list[tuple[Indices, float, int]] = []
@@ -70,7 +70,7 @@ class Ledger(Copyable):
         if days < 0:
             raise ValueError(f"isolation lasts 0 days or more, not {days}")
         if len(people) and days:
-            last_day = from_day + min(days, MAX_DAYS) - 1
+            last_day = min(from_day + days - 1, MAX_DAYS + 1)
             self._isolations.setdefault(from_day, []).append((frozen(people.copy()), last_day))
 
     def admit(self, people: Indices, fatality: float, name: str, kind: str) -> None:
@@ -99,12 +99,13 @@ class Ledger(Copyable):
 
     def without(self, resource: str, people: Indices) -> Indices:
         """Return those of `people` who have not been allotted a resource today."""
-        served = self._allotted.get(resource, NOBODY)
-        return people[~np.isin(people, served)] if len(served) and len(people) else people
+        return excluding(people, self._allotted.get(resource, NOBODY), self._population)
 
     def allot(self, resource: str, people: Indices) -> None:
         """Note that these people have a resource for today."""
-        self._allotted[resource] = np.concatenate([self._allotted.get(resource, NOBODY), people])
+        if len(people):
+            earlier = self._allotted.get(resource, NOBODY)
+            self._allotted[resource] = np.concatenate([earlier, people])
 
     def count_unserved(self, resource: str, people: Indices, record: Callable[[int], None]) -> None:
         """Once all have spoken, record how many of `people` went without. Each counts once."""
@@ -166,7 +167,7 @@ class Ledger(Copyable):
             contributions = [*contributions, *self.carers.contributions(contributions)]
         if not contributions:
             return standing
-        return Factors.of([*self._standing, *contributions], self._population, self._stack)
+        return self._layout.of([*self._standing, *contributions])
 
     def standing(self) -> Factors:
         """Return the factors that follow from the disease and from people's attributes alone."""
@@ -186,9 +187,10 @@ class Ledger(Copyable):
     def _settle_confirmations(self, day: int) -> None:
         self.confirmed = NOBODY
         for reported, infection in self._confirmations.pop(day, []):
-            new = self.care.confirmed_in[reported] != infection
-            self.care.confirmed_in[reported[new]] = infection[new]
-            self.confirmed = distinct(np.concatenate([self.confirmed, reported[new]]))
+            is_new = self.care.confirmed_in[reported] != infection
+            new = reported[is_new]
+            self.care.confirmed_in[new] = infection[is_new]
+            self.confirmed = distinct(np.concatenate([self.confirmed, new]))
 
     def _settle_beds(self, people: People) -> None:
         # Someone who is offered two beds takes the safer.
@@ -221,6 +223,9 @@ class Ledger(Copyable):
         if day <= self._last_isolation_day:
             isolated = self.care.isolated_until >= day
             isolated &= people.alive
-            isolated[people.admitted if len(self._beds.of) else self._patients] = False
+            if len(self._beds.of):
+                isolated &= self._beds.of == 0
+            else:
+                isolated[self._patients] = False
             self._contributions.append(Contribution("attendance", isolated, 0.0, _AWAY))
             self.costs["isolation_days"] += int(np.count_nonzero(isolated))

@@ -1,6 +1,5 @@
 """All the policies of a run, consulted once each morning."""
 
-from collections import Counter
 from collections.abc import Collection, Mapping
 from types import MappingProxyType
 
@@ -87,16 +86,18 @@ class PolicyManager(Copyable):
         day = self._people.day
         if day == 1:
             self._begin_run()
-        self._hand_over([active for active in self._active.values() if active.covers(day)])
+        covering = [active for active in self._active.values() if active.covers(day)]
+        if covering != self._covering:
+            self._hand_over(covering)
         due = {active.name: active for active in self._covering if active.is_due(counts)}
         self.ledger.open_day(tuple(due))
         for active in self._active.values():
             active.actor.clear_values()
             active.read_attributes()
-        ranks: Counter[str] = Counter()
+        ranks: dict[str, int] = {}
         for active in due.values():
-            active.actor.rank = ranks[active.actor.kind]
-            ranks[active.actor.kind] += 1
+            actor = active.actor
+            actor.rank = ranks[actor.kind] = ranks.get(actor.kind, -1) + 1
             active.act(MappingProxyType(counts))
         if self.requests:
             self.requests.submit()

@@ -2,9 +2,12 @@
 
 from collections.abc import Sequence
 from types import EllipsisType
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from ..core.copying import is_frozen
 
 Mask = NDArray[np.bool_]
 Indices = NDArray[np.intp]
@@ -19,16 +22,20 @@ def as_indices(people: Selection, population: int) -> Indices:
     if people is EVERYONE:
         return np.arange(population)
     given = _checked(people, population)
-    return given.nonzero()[0] if given.dtype == bool else given.astype(np.intp, copy=False)
+    if given.dtype != bool:
+        return given.astype(np.intp, copy=False)
+    from ..core.bits import indices_of  # the compiler, which reading a scenario should not wait for
+
+    return indices_of(given)
 
 
 def as_mask(people: Selection, population: int) -> Mask | None:
-    """Return a new mask of `people`, or None for everyone."""
+    """Return a mask of `people` that their giver cannot change, or None for everyone."""
     if people is EVERYONE:
         return None
     given = _checked(people, population)
     if given.dtype == bool:
-        return given.astype(bool)
+        return given if is_frozen(given) else given.astype(bool)
     mask = np.zeros(population, bool)
     mask[given] = True
     return mask
@@ -40,7 +47,16 @@ def distinct(people: Indices) -> Indices:
     return ordered[np.concatenate([[True], ordered[1:] != ordered[:-1]])] if len(people) else people
 
 
-def _checked(people: Selection, population: int) -> NDArray[np.bool_ | np.integer]:
+def excluding(people: Indices, others: Indices, population: int) -> Indices:
+    """Return `people` in their order, but for `others`; many times faster than `np.isin`."""
+    if not (len(people) and len(others)):
+        return people
+    is_other = np.zeros(population, bool)
+    is_other[others] = True
+    return people.compress(~is_other.take(people))
+
+
+def _checked(people: Selection, population: int) -> NDArray[Any]:
     given = np.array(people, copy=None, ndmin=1)
     if given.dtype == bool:
         if given.shape != (population,):

@@ -132,7 +132,8 @@ class Today:
         self._ledger.allot(resource, served)
         if unserved:
             self.record(unserved, 0)
-            self._ledger.count_unserved(resource, asking, partial(self.record, unserved))
+            left = NOBODY if len(served) == len(asking) else asking
+            self._ledger.count_unserved(resource, left, partial(self.record, unserved))
         return served
 
     def free_beds(self, beds: int) -> float:

@@ -11,7 +11,7 @@ from ..core.copying import Copyable
 from ..core.errors import HayariError
 from ..disease.strains import Strains
 from .factors import ANYWHERE, Contribution, bits_of
-from .selection import NOBODY, Indices, as_mask, distinct
+from .selection import NOBODY, Indices, as_mask, distinct, excluding
 
 
 class Treatment(NamedTuple):
@@ -60,7 +60,7 @@ class Treatments(Copyable):
         new = distinct(people[self._people.is_infected(people)])
         for other, patients in self._patients.items():
             if other.kind == treatment.kind:
-                new = new[~np.isin(new, patients)]
+                new = excluding(new, patients, len(self._people))
         self._patients[treatment] = np.concatenate([self._patients.get(treatment, NOBODY), new])
         if len(new) and treatment.duration != 1:
             self.started.append((new.copy(), treatment.duration))

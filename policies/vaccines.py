@@ -80,7 +80,8 @@ class Vaccines(Copyable):
         care = self._people.care
         for day, people, dose in sorted(self._given, key=lambda given: given[0]):
             count, latest = care.doses(dose.family)
-            count[people] = np.clip(count[people].astype(int) + 1, dose.number or 1, 255)
+            taken = np.maximum(count[people].astype(int) + 1, dose.number or 1)
+            count[people] = np.minimum(taken, 255)
             latest[people], care.vaccinated[people] = day, True
         self._given = []
 

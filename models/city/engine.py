@@ -17,7 +17,7 @@ from ...core.random import stream
 from ...core.threads import side_by_side
 from ...disease.course import Course
 from ...disease.transmission import Transmission
-from ...policies.factors import ATTENDANCE, Factors, trips_prevented
+from ...policies.factors import ATTENDANCE, Factors, PreventedTrips
 from ...policies.hospital import Hospital
 from ...spaces.activities import AT_SCHOOL, AT_WORK
 from ..health import Health
@@ -58,6 +58,7 @@ class Engine(Copyable):
         self.population, self.rate_per_minute, self._days = population, rate_per_minute, days
         self._weigh_rooms(transmission, course)
         self._past = Past()  # of infections
+        self._prevented = PreventedTrips()
         self._lanes: dict[int, World] = {}  # kept from day to day, for their arrays
         size, town = len(population), population.town
         self.world = self._world(
@@ -223,7 +224,7 @@ class Engine(Copyable):
         for activity in (AT_WORK, AT_SCHOOL) if factors.has(ATTENDANCE) else ():
             expected = self.population.expected_trips.get((self.day.type, activity))
             if expected is not None:
-                lost[activity] += trips_prevented(
+                lost[activity] += self._prevented.count(
                     factors, activity, expected, self.population.town.routine
                 )
         return round(lost[AT_WORK], 2), round(lost[AT_SCHOOL], 2)

@@ -103,9 +103,7 @@ class Engine(Copyable):
         probability = float(self.probability * self._days.season[day])
         self.outbreak = self.outbreak._replace(probability=probability)
         yesterday, self.factors = self.factors, factors
-        if factors is yesterday:
-            return
-        if factors.has(SPEED) or yesterday.has(SPEED):
+        if factors is not yesterday and (factors.has(SPEED) or yesterday.has(SPEED)):
             self.box.discs.pace[:] = self._product(SPEED)
         if factors.has(ATTENDANCE) or yesterday.has(ATTENDANCE):
             self._take_attendance(day)

@@ -11,7 +11,7 @@ from ...core.scaling import Headcount
 from ...core.settings import Count, Probability
 from ...spaces.activities import Where
 from ..policy import Day, Policy
-from ..selection import Indices, distinct
+from ..selection import Indices, distinct, excluding
 from ..today import Today
 
 
@@ -61,7 +61,7 @@ class ContactTracing(Policy):
         found = self._with_app(today, met)
         if self.households:
             found = distinct(np.concatenate([found, people.contacts(cases, Where.HOME)]))
-        found = found[~np.isin(found, today.confirmed, kind="table")]
+        found = excluding(found, today.confirmed, len(people))
         contacts = today.reached(found[people.is_alive(found)])
         today.isolate(contacts, self.quarantine_days, self.tracing_delay_days)
         today.record("quarantined", len(contacts))

@@ -3,6 +3,7 @@
 from typing import Annotated
 
 from ...agents.people import People
+from ...core.copying import frozen
 from ...core.scaling import Headcount
 from ...core.settings import Count, Probability
 from ..policy import Policy
@@ -30,9 +31,13 @@ class IsolationWard(Policy):
         if all(state.counts_as != "D" for state in people.disease.states.values()):
             self._warn_if_set("nobody dies of this disease", "relative_fatality")
 
+    def setup(self, today: Today) -> None:
+        """Choose those who would seek a bed."""
+        self._seekers = frozen(today.choose(self.care_seeking))
+
     def apply(self, today: Today) -> None:
         """Fill the beds that are free."""
         people, free = today.people, today.free_beds(self.beds)
-        seeking = today.choose(self.care_seeking) & people.symptomatic & ~people.admitted
-        new = today.allot("bed", today.reached(seeking), free, unserved="waiting")
+        ill = today.reached(people.symptomatic & self._seekers)
+        new = today.allot("bed", ill[~people.admitted[ill]], free, unserved="waiting")
         today.admit(new, self.relative_fatality)

@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from ...agents.people import People
+from ...core.copying import frozen
 from ...core.errors import HayariError
 from ...core.limits import MAX_DAYS
 from ...core.settings import InertKeys
@@ -51,10 +52,14 @@ class SchoolClosure(Policy):
         """List the pupils and their schools."""
         unit_of = today.people.place if self.unit == "school" else today.people.group
         school = unit_of(Where.SCHOOL)
-        self._pupils = today.eligible(school >= 0)
-        self._places, self._school, self._size = np.unique(
-            school[self._pupils], return_inverse=True, return_counts=True
+        pupils = today.eligible(school >= 0)
+        self._places, numbers, self._size = np.unique(
+            school[pupils], return_inverse=True, return_counts=True
         )
+        self._pupils = frozen(pupils[np.argsort(numbers, kind="stable")])  # school after school
+        number_of = np.full(len(school), -1, np.int32)
+        number_of[pupils] = numbers
+        self._school, self._is_pupil = frozen(number_of), frozen(number_of >= 0)
         self._reopens = np.zeros(len(self._size), int)
 
     def take_over(self, earlier: Self) -> None:
@@ -73,14 +78,12 @@ class SchoolClosure(Policy):
             today.scale_attendance(EVERYONE, 0, Where.SCHOOL, remote=self.remote)
             today.record("closed_schools", len(self._size))
             return
-        is_ill = today.people.symptomatic.take(self._pupils)
-        ill_share = (
-            np.bincount(self._school.compress(is_ill), minlength=len(self._size)) / self._size
-        )
+        ill = today.eligible(today.people.symptomatic & self._is_pupil)
+        ill_share = np.bincount(self._school[ill], minlength=len(self._size)) / self._size
         closing = (self._reopens <= today.day) & (ill_share >= self.close_at_share)
         self._reopens[closing] = today.day + (self.closure_days or _REACTIVE_DAYS)
         closed = self._reopens > today.day
-        if closed.any():
-            pupils = self._pupils[closed[self._school]]
+        if count := int(np.count_nonzero(closed)):
+            pupils = self._pupils[closed.repeat(self._size)]
             today.scale_attendance(pupils, 0, Where.SCHOOL, remote=self.remote)
-            today.record("closed_schools", closed.sum())
+            today.record("closed_schools", count)

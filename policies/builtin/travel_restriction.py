@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...agents.people import People
+from ...core.copying import frozen
 from ...core.errors import HayariError
 from ...core.settings import Probability
 from ..policy import Policy
@@ -30,14 +31,14 @@ class TravelRestriction(Policy):
         people = today.people
         names = people.district_names
         # A trip crosses a border if its ends are in different zones.
-        zone = np.isin(names, self.cordon) if self.cordon else np.arange(len(names))
+        zone = np.isin(names, self.cordon) if self.cordon else np.arange(len(names), dtype=np.uint8)
         home_zone = zone[people.district]
         self._crossers = {}
         for activity in map(people.activity, people.activities.names[1:]):
             district = people.district_of_place(people.place(activity))
             crosses = (district >= 0) & (zone[district] != home_zone)
             if crosses.any():
-                self._crossers[activity] = crosses
+                self._crossers[activity] = frozen(crosses)
 
     def apply(self, today: Today) -> None:
         """Thin the trips that cross."""

@@ -15,7 +15,7 @@ from ...core.scaling import Headcount
 from ...core.settings import Count, InertKeys, Positive, Probability, because
 from ...disease.strains import ORIGINAL
 from ..policy import Day, Policy
-from ..selection import EVERYONE, NOBODY, Indices
+from ..selection import EVERYONE, NOBODY, Indices, excluding
 from ..today import Today
 
 _TIMING = "start_day", "end_day", "start_date", "end_date", "start_at", "lift_below", "delay_days"
@@ -175,6 +175,6 @@ class Vaccination(Policy):
             due = today.allot(resource.removesuffix(" 0"), due, wanted * today.scale, in_order=True)
             called = np.concatenate([called, due])
             if len(due) < len(head):
-                waiting = np.concatenate([waiting, head[~np.isin(head, due)]])
+                waiting = np.concatenate([waiting, excluding(head, due, len(people))])
         self._queue = frozen(np.concatenate([waiting, rest])) if len(waiting) else rest
         return called
