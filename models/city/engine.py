@@ -22,20 +22,9 @@ from ...policies.hospital import Hospital
 from ...spaces.activities import AT_SCHOOL, AT_WORK
 from ..health import Health
 from . import lanes, routines, stages
+from .batch import LARGEST_BATCH, own_batch
 from .regrouping import regroup, regrouping_places, town_of_a_run
-from .world import (
-    CLOCK,
-    GROWING,
-    INFECTION,
-    LARGEST_BATCH,
-    NONE,
-    WHOLE_DAY,
-    Agenda,
-    Day,
-    Events,
-    Scratch,
-    World,
-)
+from .world import CLOCK, GROWING, INFECTION, NONE, WHOLE_DAY, Agenda, Day, Events, World
 
 MOST_ATTEMPTS_PER_DAY = 100_000
 
@@ -91,17 +80,12 @@ class Engine(Copyable):
         self.world = self.world._replace(room_weight=self._room_weight)
 
     def _world(self, **state: Any) -> World:
-        """Join a run's state to the city's shared arrays, and to room for the kernels to work."""
-        return World(
-            town=town_of_a_run(self.population),
-            room_weight=self._room_weight,
-            scratch=Scratch.empty(),
-            **state,
-        )
+        """Join a run's state to the city's shared arrays."""
+        return World(town=town_of_a_run(self.population), room_weight=self._room_weight, **state)
 
     def __getstate__(self) -> dict[str, Any]:
         state, events = self.world._asdict(), self.world.events
-        del state["town"], state["room_weight"], state["scratch"]
+        del state["town"], state["room_weight"]
         filled = {name: getattr(events, name)[: self._filled(name)] for name in GROWING}
         state |= {"health": self.health.packed(), "events": events._replace(**filled)}
         return vars(self) | {"world": state, "_lanes": {}}
@@ -244,7 +228,7 @@ class Engine(Copyable):
 
 def _lived(world: World, day: Day, first: int, end: int, *, infects: bool) -> World:
     """Call `live_the_day` until it is done, with larger arrays whenever they run low."""
-    while not stages.live_the_day(world, day, first, end, infects):
+    while not stages.live_the_day(world, day, own_batch(), first, end, infects):
         world = world._replace(events=world.events.with_room(day.headroom))
     return world
 

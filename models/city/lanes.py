@@ -16,7 +16,7 @@ from ...core.compiled import kernel
 from ...core.threads import available_threads
 from ..health import TOTALS
 from .transmission import queue
-from .world import AGENDA_DAYS, Day, Events, Scratch, World
+from .world import AGENDA_DAYS, Day, Events, World
 
 _CACHE_LINE = 128  # bytes, with the neighbour that processors fetch along with one
 _FEWEST_PER_THREAD = 500  # people in a day; with fewer, waking a thread costs more than it saves
@@ -38,8 +38,8 @@ def lane_of(world: World, used: World | None) -> World:
     """Return a lane of the world, with the arrays of a `used` one if there is any."""
     used = used or _new_lane(world)
     totals = {name: getattr(used.health, name) for name in TOTALS}
-    own = {name: getattr(used, name) for name in ("events", "days_missed", "scratch")}
-    return world._replace(health=world.health._replace(**totals), **own)
+    health = world.health._replace(**totals)
+    return world._replace(health=health, events=used.events, days_missed=used.days_missed)
 
 
 def _new_lane(world: World) -> World:
@@ -50,7 +50,6 @@ def _new_lane(world: World) -> World:
         ),
         events=events._replace(tally=_apart(events.tally)),
         days_missed=_apart(world.days_missed),
-        scratch=Scratch.empty(),
     )
 
 

@@ -4,45 +4,54 @@ The infected are scattered through the arrays, and without these hints a large c
 time waiting for memory.
 """
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ...agents.population import ACTIVITY_BITS
 from ...agents.roles import MINUTES_PER_DAY
 from ...core.compiled import internal
 from ...core.intrinsics import prefetch
-from .world import AGENDA_DAYS, NONE, World
+from .world import AGENDA_DAYS, Day, World
 
-_PEOPLE_AHEAD = 5  # living their days takes about as long as one load from memory
-_MINUTES_AHEAD = 6
-
-
-@internal
-def prefetch_batch(world: World, index: int, size: int) -> None:
-    """Load the rows of someone far ahead in the batch, and the rooms of someone nearer."""
-    town = world.town
-    far = world.scratch.batch[min(index + 2 * _PEOPLE_AHEAD, size - 1)]
-    _prefetch_health(world, far)
-    prefetch(town.routine, far)
-    prefetch(town.room_of, far)
-    prefetch(town.room_of[:, -1], far)  # a row may straddle two cache lines
-    near = world.scratch.batch[min(index + _PEOPLE_AHEAD, size - 1)]
-    for activity in range(town.room_of.shape[1]):
-        prefetch(world.room_weight, town.room_of[near, activity])
+AHEAD = 32  # people; working through them takes about as long as one load from memory
 
 
 @internal
-def prefetch_targets(world: World, minute: int) -> None:
-    """Load the rows of those who are exposed shortly after a minute."""
-    index = world.events.first_queued[min(minute + _MINUTES_AHEAD, MINUTES_PER_DAY - 1)]
-    while index != NONE:
-        person = world.events.queued[index]["member"] >> ACTIVITY_BITS
-        _prefetch_health(world, person)
-        prefetch(world.health.times_infected, person)
-        for day in (0, AGENDA_DAYS // 2, AGENDA_DAYS - 1):
-            prefetch(world.agenda.pages[:, day], person >> 6)
-        index = world.events.queued[index]["next"]
+def prefetch_person(world: World, person: int) -> None:
+    """Load the rows that a person's day, or a change of their state, starts from."""
+    health = world.health
+    prefetch(health.state, person)
+    prefetch(health.clock, person)
+    prefetch(health.clock["changes"], person)  # a row may straddle two cache lines
+    prefetch(health.times_infected, person)
+    prefetch(health.district, person)
+    prefetch(world.town.routine, person)
 
 
 @internal
-def _prefetch_health(world: World, person: int) -> None:
-    prefetch(world.health.state, person)
-    prefetch(world.health.clock, person)
-    prefetch(world.town.district, person)
+def foresee_turns(queued: NDArray[np.void], day: Day, first_turn: NDArray[np.uint32]) -> None:
+    """Sort the exposures' indices by minute into their field `turn`, and note each minute's first.
+
+    The lists by minute give the same order, but following them would wait for every link.
+    """
+    for minute in range(MINUTES_PER_DAY):
+        first_turn[minute] = 0
+    for exposure in queued:
+        first_turn[exposure["minute"] - day.start] += 1
+    for minute in range(1, MINUTES_PER_DAY):
+        first_turn[minute] += first_turn[minute - 1]
+    for index in range(len(queued)):
+        minute = queued[index]["minute"] - day.start
+        first_turn[minute] -= 1
+        queued[first_turn[minute]]["turn"] = index
+
+
+@internal
+def prefetch_turns(world: World, day: Day, queued: NDArray[np.void], turn: int) -> None:
+    """Load an exposure whose turn is far off, and the rows of a nearer one's target."""
+    prefetch(queued, queued[min(turn + AHEAD, len(queued) - 1)]["turn"])
+    near = queued[queued[min(turn + AHEAD // 2, len(queued) - 1)]["turn"]]
+    prefetch_person(world, near["member"] >> ACTIVITY_BITS)
+    prefetch(
+        world.agenda.pages[(day.number + 1) % AGENDA_DAYS], near["member"] >> ACTIVITY_BITS + 6
+    )

@@ -1,38 +1,68 @@
-"""Taking one person through a day of their illness, and scheduling the next that matters."""
+"""Taking people through a day of their illness, and scheduling the next that matters."""
 
+import numpy as np
 from numpy import uint64
 
 from ...agents.roles import MINUTES_PER_DAY
-from ...core.compiled import internal
+from ...core.compiled import internal, subroutine
+from ...core.intrinsics import prefetch
 from ...policies.factors import ATTENDANCE, REMOTE, factor_of
 from ..progression import change_state, next_state
-from .transmission import shed
-from .world import AGENDA_DAYS, BLOCK_BITS, NEVER, WHOLE_DAY, Day, World
+from .batch import LARGEST_BATCH, Batch
+from .prefetching import AHEAD, prefetch_person
+from .stays import note_spell
+from .transmission import transmit
+from .world import AGENDA_DAYS, BLOCK_BITS, NEVER, WHOLE_DAY, Agenda, Day, World
 
 _NOON = MINUTES_PER_DAY // 2
 
 
+@subroutine
+def advance(world: World, day: Day, batch: Batch, size: int) -> None:
+    """Take the batch's people to the end of the day, by one change of state in each round."""
+    spells = 0
+    while size:
+        size, spells = _live_in_states(world, day, batch, size, spells)
+        for person in batch.people["person"][:size]:
+            due = world.health.clock[person]["due"]
+            following = next_state(world.health, day.factors, person, due / MINUTES_PER_DAY)
+            enter(world, day, person, following, due)
+        if spells > LARGEST_BATCH or not size:
+            transmit(world, day, batch, spells)
+            spells = 0
+
+
 @internal
-def advance(world: World, day: Day, person: int) -> None:
-    """Take a person from their last change, or from midnight, to the end of the day."""
-    clock = world.health.clock[person]
-    while True:
-        state = world.health.course.states[world.health.state[person]]
-        start = max(clock["since"] - day.start, 0)
-        end = min(clock["due"] - day.start, MINUTES_PER_DAY)
-        if state["infectiousness"] and start < end:
-            shed(world, day, person, start, end)
+def _live_in_states(
+    world: World, day: Day, batch: Batch, size: int, spells: int
+) -> tuple[int, int]:
+    """Spend today's part of each one's state. Keep those for whom it ends, and count the spells."""
+    people, health, kept, waiting = batch.people, world.health, 0, 0
+    for index in range(size):
+        prefetch_person(world, people["person"][min(index + AHEAD, size - 1)])
+        person = people["person"][kept] = people["waiting"][waiting] = people["person"][index]
+        clock, state = health.clock[person], health.course.states[health.state[person]]
+        start, due = max(clock["since"] - day.start, 0), clock["due"] - day.start
+        end, lasts = min(due, MINUTES_PER_DAY), due > MINUTES_PER_DAY
         if state["confined"] and start <= _NOON < end:
             _miss_the_day(world, day, person)
-        if clock["due"] - day.start > MINUTES_PER_DAY:
-            break
-        following = next_state(world.health, day.factors, person, clock["due"] / MINUTES_PER_DAY)
-        enter(world, day, person, following, clock["due"])
-    if state["infectiousness"] > 0 or state["confined"]:
-        schedule(world, person, day.number + 1)
-    elif clock["due"] != NEVER:
-        due_day = (clock["due"] + MINUTES_PER_DAY - 1) // MINUTES_PER_DAY
-        schedule(world, person, min(due_day, day.number + AGENDA_DAYS - 1))
+        note_spell(health, batch.spells, spells, person, world.town.routine[person], start, end)
+        longest = 1 if is_active(state) else AGENDA_DAYS - 1
+        next_day = day.number + min(max(due - 1, 0) // MINUTES_PER_DAY, longest)
+        people["next_day"][waiting] = next_day
+        prefetch(world.agenda.pages[next_day % AGENDA_DAYS], person >> 6)
+        spells += (state["infectiousness"] > 0) & (start < end)
+        waiting += lasts & (is_active(state) | (clock["due"] != NEVER))
+        kept += not lasts
+    for index in range(waiting):
+        schedule(world.agenda, people["waiting"][index], people["next_day"][index])
+    return kept, spells
+
+
+@internal
+def is_active(state: np.void) -> bool:
+    """Return whether each day in a state matters, and not only its last."""
+    return (state["infectiousness"] > 0) | state["confined"]
 
 
 @internal
@@ -54,11 +84,11 @@ def begin(world: World, person: int, minute: int, days: float) -> None:
 
 
 @internal
-def schedule(world: World, person: int, day_number: int) -> None:
+def schedule(agenda: Agenda, person: int, day_number: int) -> None:
     """Put a person on a day's page of the agenda. To be there needlessly does no harm."""
     slot, bit = day_number % AGENDA_DAYS, uint64(1) << uint64(person & 63)
-    page = world.agenda.pages[:, slot]
-    world.agenda.listed[slot, person >> BLOCK_BITS] += not page[person >> 6] & bit
+    page = agenda.pages[slot]
+    agenda.listed[slot, person >> BLOCK_BITS] += not page[person >> 6] & bit
     page[person >> 6] |= bit
 
 

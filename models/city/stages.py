@@ -16,10 +16,11 @@ from ...core.random import Key, below, fold, uniform
 from ...spaces.activities import AT_LEISURE
 from ..immunity import susceptibility
 from ..progression import redraw_days
-from .prefetching import prefetch_batch, prefetch_targets
-from .progression import advance, begin, enter, schedule
-from .transmission import deliver, exposed_share, queue, transmit
-from .world import AGENDA_DAYS, BLOCK_BITS, MOST_STAYS_A_DAY, NEVER, NONE, Day, World
+from .batch import Batch
+from .prefetching import AHEAD, foresee_turns, prefetch_person, prefetch_turns
+from .progression import advance, begin, enter, is_active, schedule
+from .transmission import deliver, exposed_share, queue
+from .world import AGENDA_DAYS, BLOCK_BITS, NEVER, NONE, Day, Events, World
 
 
 @kernel
@@ -29,7 +30,7 @@ def place(
     """Put people straight into a state, each from their own minute."""
     for index in range(len(people)):
         enter(world, day, people[index], state, minutes[index])
-        schedule(world, people[index], minutes[index] // MINUTES_PER_DAY + 1)
+        schedule(world.agenda, people[index], minutes[index] // MINUTES_PER_DAY + 1)
 
 
 @kernel
@@ -40,7 +41,7 @@ def rescale(world: World, day: Day, people: NDArray[np.int64], factor: float) ->
         if clock["due"] != NEVER:
             left = (clock["due"] - day.start) * factor
             clock["due"] = max(int(min(day.start + max(left + 0.5, 1.0), NEVER)), clock["since"])
-            schedule(world, person, day.number)
+            schedule(world.agenda, person, day.number)
 
 
 @kernel
@@ -54,7 +55,7 @@ def redraw(world: World, day: Day) -> None:
             days = redraw_days(health, day.factors, person, since / MINUTES_PER_DAY, survived)
             if days > 0:
                 begin(world, person, since, days)
-                schedule(world, person, day.number + 1)
+                schedule(world.agenda, person, day.number + 1)
 
 
 @kernel
@@ -86,78 +87,79 @@ def deliver_lingering(world: World, day: Day) -> None:
 
 
 @kernel
-def live_the_day(world: World, day: Day, first: int, end: int, infects: bool) -> bool:
+def live_the_day(world: World, day: Day, batch: Batch, first: int, end: int, infects: bool) -> bool:
     """Simulate the open day in some blocks of the agenda, and then perhaps resolve the exposures.
 
     The two stages share one call, which costs as much as a quiet day.
     """
     for block in range(first, end):
-        if not _spread(world, day, block):
-            return False
-    return not infects or _infect(world, day)
+        while world.agenda.listed[day.number % AGENDA_DAYS, block]:
+            if _runs_low(world.events, day):
+                return False
+            advance(world, day, batch, _take_batch(world, day, batch.people["person"], block))
+    return not infects or _infect(world, day, batch)
 
 
 @internal
-def _spread(world: World, day: Day, block: int) -> bool:
-    """Let a block's people on today's page follow their routine, shed and change state."""
-    tally = world.events.tally[0]
-    while world.agenda.listed[day.number % AGENDA_DAYS, block]:
-        if _runs_low(world, day):
-            return False
-        size = _take_batch(world, day, block)
-        for index in range(size):
-            prefetch_batch(world, index, size)
-            advance(world, day, world.scratch.batch[index])
-            if len(world.scratch.stays) - tally["stays"] < MOST_STAYS_A_DAY:
-                transmit(world, day)
-        transmit(world, day)
-    return True
-
-
-@internal
-def _take_batch(world: World, day: Day, block: int) -> int:
+def _take_batch(world: World, day: Day, people: NDArray[np.uint32], block: int) -> int:
     """Take a block's next people out of today's page of the agenda."""
     agenda, tally, slot = world.agenda, world.events.tally[0], day.number % AGENDA_DAYS
-    page, word = agenda.pages[:, slot], max(tally["cursor"], block << BLOCK_BITS >> 6)
-    size = min(day.batch_size, agenda.listed[slot, block])
+    page, word = agenda.pages[slot], max(tally["cursor"], block << BLOCK_BITS >> 6)
+    size, bits = min(day.batch_size, agenda.listed[slot, block]), page[word]
     for index in range(size):
-        while not page[word]:
+        while not bits:
+            page[word] = 0
             word += 1
-        world.scratch.batch[index] = word << 6 | lowest_set_bit(page[word])
-        page[word] &= page[word] - uint64(1)
+            bits = page[word]
+        people[index] = word << 6 | lowest_set_bit(bits)
+        bits &= bits - uint64(1)
+    page[word] = bits
     agenda.listed[slot, block] -= size
     tally["cursor"] = word if agenda.listed[slot, block] else 0
+    for index in range(min(size, AHEAD)):
+        prefetch_person(world, people[index])
     return size
 
 
 @internal
-def _infect(world: World, day: Day) -> bool:
+def _infect(world: World, day: Day, batch: Batch) -> bool:
     """Resolve the exposures in the order of their minutes; each new case lives out its day."""
-    events, health, tally = world.events, world.health, world.events.tally[0]
-    for minute in range(MINUTES_PER_DAY if tally["queued"] else 0):
-        prefetch_targets(world, minute)
+    events, first_turn = world.events, batch.first["turn"]
+    foreseen = events.queued[: events.tally[0]["queued"]]
+    if not len(foreseen):
+        return True
+    foresee_turns(foreseen, day, first_turn)
+    for minute in range(MINUTES_PER_DAY):
+        turn = np.int64(first_turn[minute])
         while events.first_queued[minute] != NONE:
-            if _runs_low(world, day):
+            if _runs_low(events, day):
                 return False
+            prefetch_turns(world, day, foreseen, turn)
+            turn += 1
             exposure = events.queued[events.first_queued[minute]]
             events.first_queued[minute] = exposure["next"]
             person = exposure["member"] >> ACTIVITY_BITS
             if world.probing:
-                _record(world, person, exposure)
+                _record(events, person, exposure)
             elif _takes_hold(world, person, exposure):
-                _record(world, person, exposure)
-                enter(
-                    world,
-                    day,
-                    person,
-                    health.course.strains[exposure["strain"]]["entry"],
-                    exposure["minute"] + 1,
-                )
-                advance(world, day, person)
-                if tally["stays"]:
-                    transmit(world, day)
-    tally["queued"] = 0
+                _record(events, person, exposure)
+                _fall_ill(world, day, batch, person, exposure)
+    events.tally[0]["queued"] = 0
     return True
+
+
+@internal
+def _fall_ill(world: World, day: Day, batch: Batch, person: int, exposure: np.void) -> None:
+    """Start a case. Most have nothing more to do today, and wait for tomorrow's batches."""
+    health = world.health
+    entry = health.course.strains[exposure["strain"]]["entry"]
+    enter(world, day, person, entry, exposure["minute"] + 1)
+    changes_today = health.clock[person]["due"] - day.start <= MINUTES_PER_DAY
+    if changes_today or is_active(health.course.states[entry]):
+        batch.people["person"][0] = person
+        advance(world, day, batch, np.int64(1))
+    else:
+        schedule(world.agenda, person, day.number + 1)
 
 
 @internal
@@ -172,9 +174,9 @@ def _takes_hold(world: World, person: int, exposure: np.void) -> bool:
 
 
 @internal
-def _record(world: World, person: int, exposure: np.void) -> None:
-    tally = world.events.tally[0]
-    infection = world.events.infections[tally["infections"]]
+def _record(events: Events, person: int, exposure: np.void) -> None:
+    tally = events.tally[0]
+    infection = events.infections[tally["infections"]]
     tally["infections"] += 1
     infection["person"], infection["source"] = person, exposure["source"]
     infection["room"], infection["minute"] = exposure["room"], exposure["minute"] + 1
@@ -182,8 +184,8 @@ def _record(world: World, person: int, exposure: np.void) -> None:
 
 
 @internal
-def _runs_low(world: World, day: Day) -> bool:
-    events, tally = world.events, world.events.tally[0]
+def _runs_low(events: Events, day: Day) -> bool:
+    tally = events.tally[0]
     return (
         len(events.queued) - tally["queued"] < day.headroom
         or len(events.lingering) - tally["lingering"] < day.headroom

@@ -20,9 +20,7 @@ NEVER = np.iinfo(np.int32).max
 NONE = -1
 AGENDA_DAYS = 16
 BLOCK_BITS = 14  # the agenda counts people by blocks of 16,384, which threads share out
-LARGEST_BATCH = 256  # people; their stays fit the first-level cache
 WHOLE_DAY = 2**32  # in `days_missed`, whose sums must not depend on the order
-MOST_STAYS_A_DAY = 2 * MINUTES_PER_DAY  # for one person, who may change state each minute
 
 CLOCK = np.dtype(
     [
@@ -40,28 +38,14 @@ EXPOSURE = np.dtype(
         ("next", np.int32),  # the next exposure queued for the same minute
         ("strain", np.int32),
         ("threshold", np.float32),  # it infects if the target's susceptibility is above this
+        ("turn", np.uint32),  # see `foresee_turns`
     ]
 )
-STAY = np.dtype(
-    [
-        ("key", np.uint64),  # of the wait for the next attempt
-        ("rate", np.float64),  # attempts a minute
-        ("minute", np.float64),  # of the day: the stay's start, and then its latest attempt
-        ("member", np.int32),  # the source's roster entry
-        ("room", np.int32),
-        ("end", np.int32),
-        ("schedule", np.int8),  # at home, that by which the source may be out; elsewhere NONE
-        ("strain", np.uint8),
-    ],
-    align=True,
-)
-ATTEMPT = np.dtype([(name, np.int32) for name in ("seat", "last_seat", "stay", "member")])
 INFECTION = np.dtype(
     [(name, np.int32) for name in ("person", "source", "room", "minute", "strain")]
 )
 GROWING = ("queued", "lingering", "infections")
-_FILLED = ("stays", *GROWING, "cursor")
-TALLY = np.dtype([(name, np.int64) for name in _FILLED])
+TALLY = np.dtype([(name, np.int64) for name in (*GROWING, "cursor")])
 
 
 class Agenda(NamedTuple):
@@ -71,7 +55,7 @@ class Agenda(NamedTuple):
     lists them under the next such day, or under its own last day if that is further off.
     """
 
-    pages: NDArray[np.uint64]  # [word, day]: a bit a person, so they come in memory's order
+    pages: NDArray[np.uint64]  # [day, word]: a bit a person, so they come in memory's order
     listed: NDArray[np.int64]  # [day, block]: the number of people
 
     @classmethod
@@ -79,7 +63,7 @@ class Agenda(NamedTuple):
         """List nobody."""
         words, blocks = -(-people // 64), -(-people >> BLOCK_BITS)
         return cls(
-            np.zeros((words, AGENDA_DAYS), np.uint64), np.zeros((AGENDA_DAYS, blocks), np.int64)
+            np.zeros((AGENDA_DAYS, words), np.uint64), np.zeros((AGENDA_DAYS, blocks), np.int64)
         )
 
 
@@ -116,22 +100,6 @@ class Events(NamedTuple):
         return self._replace(**grown)
 
 
-class Scratch(NamedTuple):
-    """Some people, their stays and their attempts. It holds nothing between calls."""
-
-    batch: NDArray[np.int64]
-    stays: NDArray[np.void]
-    attempts: NDArray[np.void]
-
-    @classmethod
-    def empty(cls) -> Self:
-        """Make room for one batch."""
-        stays = 3 * LARGEST_BATCH + MOST_STAYS_A_DAY
-        return cls(
-            np.empty(LARGEST_BATCH, np.int64), np.empty(stays, STAY), np.empty(stays, ATTEMPT)
-        )
-
-
 class World(NamedTuple):
     """All that lasts from day to day."""
 
@@ -140,7 +108,6 @@ class World(NamedTuple):
     agenda: Agenda
     days_missed: NDArray[np.int64]  # today, through illness, by activity
     events: Events
-    scratch: Scratch
     room_weight: NDArray[np.float32]
     decay_minutes: float  # 0 under the contact rule
     probing: bool  # exposures are only recorded, and everyone stays open to them
