@@ -15,7 +15,7 @@ from ...agents.population import ACTIVITY_BITS
 from ...agents.roles import MINUTES_PER_DAY
 from .world import NONE
 
-LARGEST_BATCH = 256  # people
+LARGEST_BATCH = 512  # people
 _MOST_SPELLS = 2 * LARGEST_BATCH + 8  # a round may start with a batch's worth; the rest aligns
 _MOST_STAYS = _MOST_SPELLS * 3 << ACTIVITY_BITS  # each activity, with a ride there and back
 _MOST_GROUPS = 2 * 256

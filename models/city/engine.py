@@ -1,7 +1,6 @@
 """The state of one outbreak in a city, and the calls into the kernels that advance it."""
 
 import math
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -14,15 +13,15 @@ from ...core.copying import Copyable, Past, frozen
 from ...core.days import DayTable
 from ...core.errors import HayariError
 from ...core.random import stream
-from ...core.threads import side_by_side
 from ...disease.course import Course
 from ...disease.transmission import Transmission
 from ...policies.factors import ATTENDANCE, Factors, PreventedTrips
 from ...policies.hospital import Hospital
 from ...spaces.activities import AT_SCHOOL, AT_WORK
 from ..health import Health
-from . import lanes, routines, stages
-from .batch import LARGEST_BATCH, own_batch
+from . import routines, stages
+from .batch import LARGEST_BATCH
+from .lanes import Lanes
 from .regrouping import regroup, regrouping_places, town_of_a_run
 from .world import CLOCK, GROWING, INFECTION, NONE, WHOLE_DAY, Agenda, Day, Events, World
 
@@ -48,7 +47,7 @@ class Engine(Copyable):
         self._weigh_rooms(transmission, course)
         self._past = Past()  # of infections
         self._prevented = PreventedTrips()
-        self._lanes: dict[int, World] = {}  # kept from day to day, for their arrays
+        self._lanes = Lanes()
         size, town = len(population), population.town
         self.world = self._world(
             health=Health.susceptible(
@@ -88,7 +87,7 @@ class Engine(Copyable):
         del state["town"], state["room_weight"]
         filled = {name: getattr(events, name)[: self._filled(name)] for name in GROWING}
         state |= {"health": self.health.packed(), "events": events._replace(**filled)}
-        return vars(self) | {"world": state, "_lanes": {}}
+        return vars(self) | {"world": state}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
@@ -187,19 +186,7 @@ class Engine(Copyable):
         if lingering := self._filled("lingering"):
             self._make_room(lingering)
             stages.deliver_lingering(self.world, self.day)
-        if len(shares := lanes.shares_of(self.world, self.day)) > 1:
-            self._spread_on_threads(shares)
-        self.world = _lived(self.world, self.day, 0, shares[-1][1], infects=True)
-
-    def _spread_on_threads(self, shares: Sequence[tuple[int, int]]) -> None:
-        def spread(number: int) -> World:
-            world = lanes.lane_of(self.world, self._lanes.get(number))
-            return _lived(world, self.day, *shares[number], infects=False)
-
-        for number, lane in enumerate(side_by_side(spread, len(shares))):
-            self._lanes[number] = lane
-            self._make_room(max(lane.events.filled("queued"), lane.events.filled("lingering")))
-            lanes.merge(self.world, self.day, lane)
+        self.world = self._lanes.run_day(self.world, self.day)
 
     def days_lost(self) -> tuple[float, float]:
         """Return the expected days of work and of school that illness and policies took today."""
@@ -224,13 +211,6 @@ class Engine(Copyable):
 
     def _make_room(self, exposures: int = 0, infections: int = 256) -> None:
         self.world = self.world._replace(events=self.world.events.with_room(exposures, infections))
-
-
-def _lived(world: World, day: Day, first: int, end: int, *, infects: bool) -> World:
-    """Call `live_the_day` until it is done, with larger arrays whenever they run low."""
-    while not stages.live_the_day(world, day, own_batch(), first, end, infects):
-        world = world._replace(events=world.events.with_room(day.headroom))
-    return world
 
 
 def attempts_per_day(population: Population, transmission: Transmission) -> float:

@@ -51,7 +51,6 @@ def prefetch_turns(world: World, day: Day, queued: NDArray[np.void], turn: int) 
     """Load an exposure whose turn is far off, and the rows of a nearer one's target."""
     prefetch(queued, queued[min(turn + AHEAD, len(queued) - 1)]["turn"])
     near = queued[queued[min(turn + AHEAD // 2, len(queued) - 1)]["turn"]]
-    prefetch_person(world, near["member"] >> ACTIVITY_BITS)
-    prefetch(
-        world.agenda.pages[(day.number + 1) % AGENDA_DAYS], near["member"] >> ACTIVITY_BITS + 6
-    )
+    person = near["member"] >> ACTIVITY_BITS
+    prefetch_person(world, person)
+    prefetch(world.agenda.pages[(day.number + 1) % AGENDA_DAYS], person >> 6)

@@ -22,10 +22,8 @@ def note_spell(
 ) -> None:
     """Write that a person sheds between two minutes, in which their state is fixed."""
     clock = health.clock[person]
-    spells["rate"][spell], spells["state"][spell] = (
-        shedding_of(health, person),
-        health.state[person],
-    )
+    spells["rate"][spell] = shedding_of(health, person)
+    spells["state"][spell] = health.state[person]
     spells["changes"][spell], spells["since"][spell] = clock["changes"], clock["since"]
     spells["person"][spell], spells["routine"][spell] = person, routine
     spells["start"][spell], spells["end"][spell] = start, end
@@ -38,9 +36,8 @@ def list_stays(world: World, day: Day, batch: Batch, count: int) -> int:
     for spell in range(count):
         # Keyed by the day of the illness rather than the date: if a policy only delays a case, that
         # case still aims at the same people, so paired runs stay close.
-        case = fold(
-            world.contact_key, np.int64(spells["person"][spell]) << 32 | spells["changes"][spell]
-        )
+        person = np.int64(spells["person"][spell])
+        case = fold(world.contact_key, person << 32 | spells["changes"][spell])
         spells["key"][spell] = fold(case, day.number - spells["since"][spell] // MINUTES_PER_DAY)
         spells["rate"][spell] *= day.rate_per_minute * day.factors.ceiling
         spells["free_from"][spell] = spells["done"][spell] = 0

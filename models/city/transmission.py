@@ -42,9 +42,9 @@ def transmit(world: World, day: Day, batch: Batch, spells: int) -> None:
 
 @internal
 def _is_likely(stays: np.void, stay: int) -> bool:
-    """Rule out most stays with no logarithm: a wait is -log(u) / rate, and -log(u) ≥ 1 - u."""
-    length = stays["end"][stay] - stays["minute"][stay]
-    return 1 - uniform(stays["key"][stay]) < stays["rate"][stay] * length
+    """Rule out most stays with no logarithm: a wait is -log(1 - x) / rate, above its series."""
+    x, length = 1 - uniform(stays["key"][stay]), stays["end"][stay] - stays["minute"][stay]
+    return x + x * x / 2 < stays["rate"][stay] * length
 
 
 @internal

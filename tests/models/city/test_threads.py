@@ -35,7 +35,7 @@ def outputs(scenario, threads, monkeypatch):
     merged, merge = [], lanes.merge
     with monkeypatch.context() as patch:
         patch.setenv(VARIABLE, str(threads))
-        patch.setattr(lanes, "merge", lambda *given: merged.append(merge(*given)))
+        patch.setattr(lanes, "merge", lambda *given: merged.append(1) or merge(*given))
         model = scenario.create_model(1)
         for day in range(6):
             model.step()
