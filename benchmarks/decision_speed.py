@@ -1,5 +1,9 @@
-"""The time and memory of the README's `hayari decide`, and the cost of ten times the particles."""
+"""The time and memory of the README's `hayari decide`.
 
+With `--particles` it also finds the cost of ten times the particles, which takes much longer.
+"""
+
+import argparse
 import subprocess
 import sys
 import tempfile
@@ -34,15 +38,19 @@ def measured(options: str) -> tuple[float, float]:
         return time.perf_counter() - start, most / 2**30
 
 
+def report(options: str) -> float:
+    """Print what one decision takes, and return its seconds."""
+    seconds, gigabytes = measured(options)
+    print(f"{options:40}{seconds:6.0f} s {gigabytes:5.1f} GB", flush=True)
+    return seconds
+
+
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--particles", action="store_true", help="compare 320 and 3,200 too")
+    with_more = parser.parse_args().particles
     measured("--as-of 2019-01-13 --particles 20 --runs 2")  # compiles
-    times = []
-    for options in (
-        "--as-of 2019-03-10",
-        "--as-of 2019-01-13",
-        "--as-of 2019-01-13 --particles 3200",
-    ):
-        seconds, gigabytes = measured(options)
-        times.append(seconds)
-        print(f"{options:40}{seconds:6.0f} s {gigabytes:5.1f} GB", flush=True)
-    print(f"Ten times the particles cost {times[2] / times[1]:.1f} times as much.")
+    report("--as-of 2019-03-10")
+    if with_more:
+        few, many = report("--as-of 2019-01-13"), report("--as-of 2019-01-13 --particles 3200")
+        print(f"Ten times the particles cost {many / few:.1f} times as much.")

@@ -33,3 +33,16 @@ def expect_copies() -> None:
         gc.freeze()
         gc.collect()  # Python spaces full collections by the size of the last
         gc.set_threshold(700, 10, 10)
+
+
+class Lease:
+    """Empties a model as soon as the last reference to the lease is gone, which frees its arrays.
+
+    It is for code that discards thousands of copies. Whoever uses the model must keep the lease.
+    """
+
+    def __init__(self, model: object) -> None:
+        self._model = model
+
+    def __del__(self) -> None:
+        vars(self._model).clear()

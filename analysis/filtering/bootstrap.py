@@ -96,6 +96,9 @@ class BootstrapFilter(Generic[StateT]):
 
         self._workers.each_span(copy)
         self._state, self._spare = self._spare, self._state
+        for parents in self._spare:
+            if parents.dtype.hasobject:
+                parents.fill(None)  # frees those that left no child
         self._total_weight = 0
         return ancestors
 

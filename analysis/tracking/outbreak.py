@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.copying import frozen
+from ...core.garbage import Lease
 from ...core.seeds import derive_seed
 from ...models.city.model import CityModel
 from ...models.city.scenario import CityScenario
@@ -36,6 +37,8 @@ class Outbreak:
     A change in the immune share comes with the change in the rate that keeps the reproduction
     number as it is. So the data cannot tell the two outbreaks apart at once, but only by how fast
     each then runs out of people.
+
+    The copies that it makes of its `model` last only as long as some outbreak uses them.
 
     Args:
         model: The city on the eve of the first week, with nobody infected.
@@ -66,7 +69,7 @@ class Outbreak:
     def branch(self, scenario: CityScenario) -> Self:
         """Return a copy that goes on under another scenario's policies, with the same luck."""
         other = copy.copy(self)
-        other.model = self.model.branch_to(scenario)
+        other._take(self.model.branch_to(scenario))
         return other
 
     def run_to(self, last_day: int) -> None:
@@ -84,9 +87,12 @@ class Outbreak:
         days = [columns[name][-7 * weeks :] for name in self._columns[:series]]
         return np.array(days, float).reshape(series, weeks, 7).sum(axis=2).T
 
+    def _take(self, model: CityModel) -> None:
+        self.model, self._lease = model, Lease(model)
+
     def _begin(self, week: Week) -> None:
         if week.seed is not None:
-            self.model = self.model.copy(rng=week.seed)
+            self._take(self.model.copy(rng=week.seed))
         self._set_immunity(round(week.immune_share * len(self._queue)))
         self.model.rate_per_minute = math.exp(week.log_rate - self.allowance * self._log_kept)
 

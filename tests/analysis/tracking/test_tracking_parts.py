@@ -1,4 +1,6 @@
+import gc
 import math
+import weakref
 
 import numpy as np
 import pandas as pd
@@ -104,6 +106,21 @@ def test_a_history_gives_the_same_outbreak_again_and_a_terse_city_counts_the_sam
     assert terse.counts(2, 3).all(axis=0)[0]
     assert terse.counts(2, 3) == pytest.approx(again.counts(2, 3))
     pd.testing.assert_frame_equal(terse.model.infections(), again.model.infections())
+
+
+def test_a_copied_city_is_freed_with_the_last_outbreak_that_uses_it():
+    blank = Outbreak(empty_town().create_model(1))
+    gc.disable()
+    try:
+        first = blank.after(Week(-9, 0.5, 3, seed=1))
+        engine, heir = weakref.ref(first.model._engine), first.after(Week(-9, 0.5))
+        del first
+        assert heir.model._engine is engine()
+        heir = heir.after(Week(-9, 0.5, seed=2))
+        assert engine() is None
+    finally:
+        gc.enable()
+    assert (blank.model.day, heir.model.day) == (0, 21)
 
 
 def test_immunity_can_be_taken_back_and_the_rate_makes_up_for_it():
