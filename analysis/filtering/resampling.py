@@ -20,13 +20,17 @@ def choose_ancestors(
     slots = len(ancestors)
     slots_per_weight, position = slots / total, uniform(fold(key, 0))
     ancestors[:] = 0
-    for particle in range(len(weights)):
-        if weights[particle] > 0 and position < slots:
+    end = len(weights)
+    while end and not weights[end - 1] > 0:  # no later mark would replace theirs
+        end -= 1
+    for particle in range(end):
+        if position < slots:
             ancestors[np.uint32(position)] = particle
         position += weights[particle] * slots_per_weight
-    latest = ancestors[0]
+    latest = np.int64(0)
     for slot in range(slots):
-        latest = max(latest, ancestors[slot])
+        rise = np.int64(ancestors[slot]) - latest
+        latest += rise & ~(rise >> 63)  # `max` would become a branch, and a coin toss
         ancestors[slot] = latest
 
 
