@@ -50,7 +50,9 @@ def _settings_at(node: Any, key: str, above: tuple[str, ...] = ()) -> Iterator[S
         number = key.partition(".")[0]
         node = {number: node[int(number)]}
     fields = type(node).model_fields if isinstance(node, Settings) else {}
-    for name, value in opened(node, defaults=True).items():
+    field = key.partition(".")[0]
+    below = {field: getattr(node, field)} if field in fields else opened(node, defaults=True)
+    for name, value in below.items():
         path = (*above, name)
         if key.startswith(f"{name}.") and value:
             yield from _settings_at(value, key.removeprefix(f"{name}."), path)
@@ -62,7 +64,8 @@ def _settings_at(node: Any, key: str, above: tuple[str, ...] = ()) -> Iterator[S
 
 def _is_chosen(scenario: Layered, setting: Setting) -> bool:
     key, value, field = setting.key, setting.value, setting.field
-    if field and value == field.get_default(call_default_factory=True):
+    factory: Any = field and field.default_factory  # `get_default` would inspect it every time
+    if field and value == (factory() if factory else field.default):
         return False
     disease = getattr(scenario, "disease", None) if setting.path[0] == "disease" else None
     sources = getattr(disease, "sources", {})

@@ -32,7 +32,7 @@ def opened(node: Settings | Mapping[str, Any], *, defaults: bool = False) -> dic
     if not isinstance(node, Settings):
         return dict(node)
     given = type(node).model_fields if defaults else node.model_fields_set
-    values = {name: value for name, value in node if name in given}
+    values = {name: value for name, value in vars(node).items() if name in given}
     return {"type": node.type_name, **values} if isinstance(node, Policy) else values
 
 

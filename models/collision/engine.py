@@ -101,7 +101,8 @@ class Engine(Copyable):
     def open_day(self, day: int, factors: Factors) -> None:
         """Start a day under these factors."""
         probability = float(self.probability * self._days.season[day])
-        self.outbreak = self.outbreak._replace(probability=probability)
+        if probability != self.outbreak.probability:
+            self.outbreak = self.outbreak._replace(probability=probability)
         yesterday, self.factors = self.factors, factors
         if factors is not yesterday and (factors.has(SPEED) or yesterday.has(SPEED)):
             self.box.discs.pace[:] = self._product(SPEED)

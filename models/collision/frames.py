@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...core.compiled import inline, kernel
+from ...core.compiled import inline, internal, kernel
 from ...core.random import Key, fold, uniform
 from ...policies.factors import INFECTIOUSNESS, PROTECTION, SUSCEPTIBILITY, Factors, factor_of
 from ...spaces.activities import AT_LEISURE
@@ -16,7 +16,7 @@ from ..progression import change_state, next_state, redraw_days, shedding_of
 
 ACTIVITY = AT_LEISURE  # what policies take a particle to be doing: it is out, among strangers
 COLLISIONS, INFECTIONS = range(2)  # positions in `Outbreak.tally`
-
+_BLOCK = 32
 
 CLOCK = np.dtype([("since", np.float64), ("changes", np.int64)])
 
@@ -84,13 +84,29 @@ def progress(outbreak: Outbreak, factors: Factors, present: NDArray[np.bool_], f
 
     Each state starts at the exact time that the last one ended, so rounding never adds up.
     """
-    for person in range(len(outbreak.due)):
-        while outbreak.due[person] < frame + 0.5:
-            health, state = outbreak.health, outbreak.health.course.entry
-            if not outbreak.caught[person]:
-                state = next_state(health, factors, person, frame / outbreak.frames_per_day)
-            outbreak.caught[person] = False
-            _enter(outbreak, factors, present, person, state, outbreak.due[person])
+    person = _first_due(outbreak.due, 0, frame + 0.5)
+    while person < len(outbreak.due):
+        health, state = outbreak.health, outbreak.health.course.entry
+        if not outbreak.caught[person]:
+            state = next_state(health, factors, person, frame / outbreak.frames_per_day)
+        outbreak.caught[person] = False
+        _enter(outbreak, factors, present, person, state, outbreak.due[person])
+        person = _first_due(outbreak.due, person, frame + 0.5)
+
+
+@internal
+def _first_due(due: NDArray[np.float64], person: int, time: float) -> int:
+    """Return the first from `person` on who is due before a time, or else the number of people."""
+    while person + _BLOCK <= len(due):  # few are, so vector instructions skip whole blocks
+        found = 0
+        for offset in range(_BLOCK):
+            found += due[np.uint64(person + offset)] < time
+        if found:
+            break
+        person += _BLOCK
+    while person < len(due) and not due[person] < time:
+        person += 1
+    return person
 
 
 @kernel
