@@ -4,20 +4,21 @@ import hashlib
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, wraps
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
 from numba.core import event
-from numba.extending import register_jitable
 
+from .addressed import pass_by_address_if_nested
 from .kernel_cache import KernelCache
-from .linking import HelperCompiler
+from .linking import HelperCompiler, HelperType, KernelCompiler
 
 FunctionT = TypeVar("FunctionT", bound=Callable[..., Any])
 
 _PACKAGE = __name__.partition(".")[0] + "."
+_OPTIONS: dict[str, Any] = {"no_cfunc_wrapper": True, "error_model": "numpy", "_nrt": False}
 _compiled_modules: set[str] = set()
 
 
@@ -31,18 +32,28 @@ def kernel(function: FunctionT) -> FunctionT:
 
 
 def inline(function: FunctionT) -> FunctionT:
-    """Compile a helper into the kernels that call it, so that passing it tuples is free."""
-    return _compile(function, forceinline=True)
+    """Like `internal`, but compiled when Python calls it too, so that integers wrap around."""
+    entry = _compile(function)
+
+    @wraps(function)
+    def call(*arguments: Any, **keywords: Any) -> Any:
+        return entry(*arguments, **keywords)
+
+    call.__qualname__ = function.__name__  # by which it is pickled
+    return _helper(function, call, forceinline=True)
 
 
 def internal(function: FunctionT) -> FunctionT:
-    """Like `inline`, but with no compiled entry from Python, which is slow to build for a tuple."""
-    return _helper(function, forceinline=True)
+    """Compile a helper into the kernels that call it. From Python it is a plain function.
+
+    Each call gets a copy, unless the helper is long and takes a tuple by address (`addressed.py`).
+    """
+    return _helper(function, function, forceinline=True)
 
 
 def subroutine(function: FunctionT) -> FunctionT:
-    """Like `internal`, for a long helper with several callers, which share one copy of it."""
-    return _helper(function)
+    """Like `internal`, but the callers of a long helper share one copy, whatever it takes."""
+    return _helper(function, function)
 
 
 @contextmanager
@@ -66,20 +77,25 @@ class _Announcer(event.Listener):
         self._depth -= 1
 
 
-def _helper(function: Any, **options: Any) -> Any:
+def _helper(function: Any, name: Any, **options: Any) -> Any:
+    """Make compiled code that calls `name` link `function` in."""
     _compiled_modules.add(function.__module__)
-    options |= {"error_model": "numpy", "_nrt": False, "pipeline_class": HelperCompiler}
-    return register_jitable(**options)(function)
+    options |= _OPTIONS | {"no_cpython_wrapper": True, "pipeline_class": HelperCompiler}
+    compiled = numba.njit(function, **options)
+    if compiled is not function:  # as it is under NUMBA_DISABLE_JIT
+        name._numba_type_ = HelperType(compiled)
+    return name
 
 
-def _compile(function: Any, **options: Any) -> Any:
+def _compile(function: Any) -> Any:
     # numba names a cache file after the function, and notices changes only to that function's
     # own file. With the fingerprint in the name, a changed helper elsewhere is noticed too.
     function.__qualname__ += f"_{_fingerprint(function.__module__)}"
     _compiled_modules.add(function.__module__)
-    options |= {"nogil": True, "no_cfunc_wrapper": True, "error_model": "numpy", "_nrt": False}
-    compiled = numba.njit(function, **options)
-    if compiled is not function:  # as it is under NUMBA_DISABLE_JIT
+    for kind in function.__annotations__.values():
+        pass_by_address_if_nested(kind)
+    compiled = numba.njit(function, nogil=True, pipeline_class=KernelCompiler, **_OPTIONS)
+    if compiled is not function:
         compiled._cache = KernelCache(function)
     return compiled
 

@@ -10,6 +10,7 @@ from typing import Any
 
 import numba
 from numba.core import caching
+from numba.core.runtime import rtsys
 
 _DIGEST_BYTES = hashlib.sha256().digest_size
 
@@ -83,6 +84,11 @@ class KernelCache(caching.FunctionCache):
         folders = _folders(function)
         self._cache_path = folders[-1]
         self._cache_file = _Folders(folders, self._impl.filename_base)
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """Load machine code, without first importing all that numba would need to compile it."""
+        rtsys.initialize(context)
+        return self._load_overload(signature, context)
 
 
 def _folders(function: Callable[..., Any]) -> list[str]:

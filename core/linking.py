@@ -1,35 +1,102 @@
-"""Compiling a kernel's helpers only as far as the kernel needs them.
+"""Building a kernel and its helpers as one program, once.
 
 numba optimizes every function together with all that it calls, and turns it into machine code. A
 helper five calls deep would be built six times over, and only the kernel's copy ever runs.
 """
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+from llvmlite import binding
+from numba import extending, types
 from numba.core import codegen, compiler
 
+from .addressed import Addressed
 
-class _LinkedOnly(codegen.JITCodeLibrary):
-    """Code that kernels link into themselves, and that nothing calls where it stands."""
 
-    def _optimize_final_module(self) -> None:
-        """Leave that to the kernel."""
+class _Library(codegen.JITCodeLibrary):
+    def _optimize_functions(self, module: Any) -> None:
+        """Leave that to the one pass over the whole kernel."""
 
-    def _finalize_final_module(self) -> None:
-        self._shared_module = self._final_module.clone()
-        _set_linkage(self._shared_module, "linkonce_odr")
-        _set_linkage(self._final_module, "available_externally")  # LLVM emits no code for those
-        super()._finalize_final_module()
+    def _link_callees(self, module: binding.ModuleRef) -> None:
+        """Link into a module, once each, everything that this library reaches."""
+        reached = list(dict.fromkeys(self._linking_libraries))
+        for library in reached:
+            if isinstance(library, _Part):
+                module.link_in(library.own_code, preserve=True)
+                reached += dict.fromkeys(x for x in library._linking_libraries if x not in reached)
+        for library in reached:  # last, since LLVM takes from these only what is wanted by then
+            if not isinstance(library, _Part):
+                module.link_in(library._get_module_for_linking(), preserve=True)
+
+
+class _Part(_Library):
+    """A helper's own code, which kernels link in and which nothing calls where it stands."""
+
+    def finalize(self) -> None:
+        self.own_code = self._final_module.clone()
+        # numba looks for the helper's globals in the engine, where its functions need no code.
+        _set_linkage(self._final_module, "available_externally")
+        self._codegen._add_module(self._final_module)
+        self._finalized = True
+
+    def _get_module_for_linking(self) -> binding.ModuleRef:
+        """Serve a function that numba compiles in its usual way, such as a user's."""
+        module = self.own_code.clone()
+        self._link_callees(module)
+        _set_linkage(module, "linkonce_odr")
+        return module
+
+
+class _Whole(_Library):
+    """A kernel, with every helper that it reaches."""
+
+    def finalize(self) -> None:
+        module = self._final_module
+        entries = [each.name for each in module.functions if not each.is_declaration]
+        self._link_callees(module)
+        _set_linkage(module, "internal", but=entries)
+        passes, builder = self._codegen._module_pass_manager()
+        passes.run(module, builder)  # numba's earlier pass is for reference counts; here are none
+        module.verify()
+        self._finalize_final_module()
+
+
+class KernelCompiler(compiler.Compiler):
+    """The `pipeline_class` of a function that Python calls."""
+
+    def __init__(self, typing: Any, target: Any, library: Any, *others: Any) -> None:
+        super().__init__(typing, target, _Whole(target.codegen(), "kernel"), *others)
+        self.state.library.enable_object_caching()
 
 
 class HelperCompiler(compiler.Compiler):
     """The `pipeline_class` of a function that only compiled code calls."""
 
     def __init__(self, typing: Any, target: Any, library: Any, *others: Any) -> None:
-        super().__init__(typing, target, _LinkedOnly(target.codegen(), "helper"), *others)
+        super().__init__(typing, target, _Part(target.codegen(), "helper"), *others)
+        # Such a call is cheap, so LLVM may share one copy of a long helper among its callers.
+        if any(isinstance(each, Addressed) for each in self.state.args):
+            self.state.flags.forceinline = False
 
 
-def _set_linkage(module: Any, linkage: str) -> None:
+class HelperType(types.Dispatcher):
+    """What compiled code takes a helper for. numba would compile it anew for each constant."""
+
+    def __init__(self, dispatcher: Any) -> None:
+        super().__init__(dispatcher)
+        self._kept = dispatcher  # the base class refers to it weakly
+
+    def get_call_type(self, context: Any, given: Sequence[Any], named: Mapping[str, Any]) -> Any:
+        """Compile the helper for these types of arguments, whatever their values."""
+        named = {name: types.unliteral(each) for name, each in named.items()}
+        return super().get_call_type(context, tuple(map(types.unliteral, given)), named)
+
+
+extending.register_model(HelperType)(extending.models.OpaqueModel)
+
+
+def _set_linkage(module: binding.ModuleRef, linkage: str, but: Sequence[str] = ()) -> None:
     for function in module.functions:
-        if not function.is_declaration:
+        if not function.is_declaration and function.name not in but:
             function.linkage = linkage
