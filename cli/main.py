@@ -13,7 +13,7 @@ from typing import Annotated, Any, NoReturn
 import typer
 
 from ..core.errors import HayariError, HayariWarning
-from ..core.garbage import THRESHOLDS
+from ..core.garbage import collecting_rarely
 from .output import gather_caveats
 from .streams import sturdy_streams
 
@@ -55,13 +55,11 @@ def program() -> typer.Typer:
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run one command, and exit with status 2 and a plain message if the user made a mistake."""
-    with sturdy_streams():
+    with sturdy_streams(), collecting_rarely():
         _run(list(sys.argv[1:] if arguments is None else arguments))
 
 
 def _run(given: list[str]) -> None:
-    usual = gc.get_threshold()
-    gc.set_threshold(*THRESHOLDS)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", HayariWarning)
@@ -73,8 +71,6 @@ def _run(given: list[str]) -> None:
         _stop("error: there is not enough memory; try fewer people, days, runs or jobs", _MISTAKE)
     except KeyboardInterrupt:
         _stop("Interrupted.", _INTERRUPTED)
-    finally:
-        gc.set_threshold(*usual)
 
 
 def _print_version(wanted: bool) -> None:

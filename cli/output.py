@@ -125,7 +125,7 @@ def publish(
     entries = manifest_entries(context)
     report.caveats = list(dict.fromkeys([*report.caveats, *entries["caveats"]]))
     details = entries | details | {"caveats": report.caveats}
-    folder.publish({**files, "report.html": report.html()}, context.obj, seed, **details)
+    folder.publish({**files, "report.html": report.drawn().html()}, context.obj, seed, **details)
     yield
     print_notes(report.scale_notes, report)
     warn(*report.caveats)  # `main` shows none twice

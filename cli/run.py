@@ -1,11 +1,24 @@
 """`hayari run`."""
 
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
 import typer
 
 from . import options
 from .cluster import Scheduler, open_cluster
 from .output import print_expected_error, print_table, progress_bar, publish
 from .resumable import resumable
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from ..experiments.ensembles import Ensemble
+    from ..models.scenario import Scenario
+    from ..viz.report import Report
+
+_MOST_PEOPLE_TWICE = 250_000  # a report that is prepared during the runs builds a model of its own
 
 
 def run(
@@ -25,16 +38,32 @@ def run(
     """Run a scenario many times, and write a report."""
     loaded = options.open_scenario(scenario, sets, plugins)
     draws = options.open_posterior(posterior)
+    from ..core.forks import in_advance
     from ..experiments.ensembles import settle, simulate
 
     settled = settle(loaded, runs=runs, seed=seed)
-    with resumable(context, loaded.name, [settled], posterior=draws) as folder:
+    early = jobs != 1 and 0 < getattr(settled, "population", 0) <= _MOST_PEOPLE_TWICE
+    if early:
+        settled.model_type()  # which both processes need, and which loads Mesa
+    with (
+        in_advance(partial(_prepare_report, settled), fork=early) as describe,
+        resumable(context, loaded.name, [settled], posterior=draws) as folder,
+    ):
         with open_cluster(scheduler) as executor, progress_bar("Simulating") as progress:
             ensemble = simulate(
                 settled, draws=draws, jobs=jobs, executor=executor, progress=progress
             )
-        from ..viz.run_report import outcome_table, run_report
-
-        with publish(context, folder, ensemble.files(), run_report(ensemble), settled.seed):
-            print_table(outcome_table(ensemble).rename(columns={"Low": "5%", "High": "95%"}))
+        report, outcomes = describe(ensemble)
+        with publish(context, folder, ensemble.files(), report, settled.seed):
+            print_table(outcomes.rename(columns={"Low": "5%", "High": "95%"}))
             print_expected_error(ensemble.runs)
+
+
+def _prepare_report(
+    scenario: "Scenario",
+) -> Callable[["Ensemble"], tuple["Report", "pd.DataFrame"]]:
+    """Do what needs no run: load the drawing library, and solve the equations."""
+    from ..viz.run_report import matching_equations, outcome_table, run_report
+
+    equations = matching_equations(scenario)
+    return lambda ensemble: (run_report(ensemble, equations).drawn(), outcome_table(ensemble))

@@ -76,7 +76,7 @@ class _Model(extending.models.OpaqueModel):
 class _Fields(AttributeTemplate):
     key = Addressed
 
-    def generic_resolve(self, kind: Addressed, name: str) -> Any:
+    def generic_resolve(self, kind: Addressed, name: str) -> Any:  # type: ignore[override]
         return kind.fields.get(name)
 
 

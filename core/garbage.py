@@ -5,13 +5,42 @@ objects and not bytes, and would let hundreds of large cities pile up before it 
 """
 
 import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 THRESHOLDS = 100_000, 1, 1
 """For Hayari's own processes. With Python's, searching the libraries takes a sixth of a start."""
 
+_OBJECTS_AT_START = 3_000_000  # more than the libraries and a first compilation leave
 _PEOPLE_BETWEEN_COLLECTIONS = 8_000_000  # about 300 MB; a collection adds 2% to their runs
 _FIXED_COST_IN_PEOPLE = 5_000  # the daily counts, and Mesa's own objects
 _people_since_collection = 0
+
+
+def collect_rarely() -> None:
+    """Take up `THRESHOLDS`, but only after a first collection that is put off for longer."""
+    gc.set_threshold(_OBJECTS_AT_START, *THRESHOLDS[1:])
+    if _after_the_start not in gc.callbacks:
+        gc.callbacks.append(_after_the_start)
+
+
+@contextmanager
+def collecting_rarely() -> Iterator[None]:
+    """Do as `collect_rarely`, for one block."""
+    usual = gc.get_threshold()
+    collect_rarely()
+    try:
+        yield
+    finally:
+        # These two make every object old, where the usual thresholds would search them at once.
+        gc.freeze()
+        gc.unfreeze()
+        gc.set_threshold(*usual)
+
+
+def _after_the_start(*_: object) -> None:
+    if gc.get_threshold()[0] == _OBJECTS_AT_START:
+        gc.set_threshold(*THRESHOLDS)
 
 
 def make_room_for(people: int) -> None:
@@ -28,7 +57,7 @@ def expect_copies() -> None:
 
     What is loaded by now is set aside, so that Python's own collections are quick and frequent.
     """
-    if gc.get_threshold() == THRESHOLDS:
+    if gc.get_threshold()[0] in (_OBJECTS_AT_START, THRESHOLDS[0]):
         gc.collect()
         gc.freeze()
         gc.collect()  # Python spaces full collections by the size of the last

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 from scipy import sparse
-from scipy.integrate import odeint
 
 from ..core.caveats import ATTRIBUTE, carried_by, warn
 from ..core.conditions import selected_by
@@ -74,7 +73,7 @@ def solve_equations(
     stages, entry = chains[0], chains[0].first(disease.entry)
     start = np.outer(shares, stages.filled(initial))
     population = start.sum()
-    susceptibility = np.outer(factors, _open_shares(stages))
+    susceptibility = np.outer(factors, _open_shares(stages)).ravel()
     progression = sparse.block_diag([_progression(chain) for chain in chains], "csr")
     reach = (shares * factors) @ [chain.infectious_days for chain in chains] if r0 else 1
     if not reach:
@@ -82,12 +81,15 @@ def solve_equations(
     shedding = np.tile(stages.infectiousness / reach, len(groups))
 
     def change(people: NDArray[np.float64], time: float) -> NDArray[np.float64]:
-        exposures = _at(r0, time, "r0") * (shedding @ people[:-1])
+        staged = people[:-1]
+        exposures = _at(r0, time, "r0") * shedding.dot(staged)
         exposures += _at(imports_per_day, time, "imports_per_day")
-        infections = exposures / population * susceptibility * people[:-1].reshape(start.shape)
-        flows = (progression @ people[:-1]).reshape(start.shape) - infections
-        flows[:, entry] += infections.sum(axis=1)
-        return np.append(flows, infections.sum())
+        infections = exposures / population * susceptibility * staged
+        flows = np.empty(len(people))
+        np.subtract(progression @ staged, infections, out=flows[:-1])
+        flows[entry : -1 : start.shape[1]] += np.add.reduce(infections.reshape(start.shape), 1)
+        flows[-1] = np.add.reduce(infections)
+        return flows
 
     table = integrate(change, start, stages, days)
     return with_omissions(table, _left_out(disease, has_ages=bool(people_by_age)))
@@ -155,6 +157,8 @@ def integrate(
         stages: What each stage counts as.
         days: The last day.
     """
+    from scipy.integrate import odeint  # slow to load, and most runs solve nothing
+
     infected = (start @ stages.counts_as[:, 1:3]).sum()
     # A whole Jacobian of many regions would not fit in memory, and its diagonal will do.
     band = 0 if start.size > _LARGEST_WHOLE_JACOBIAN else None

@@ -1,6 +1,5 @@
 """Worker processes on this machine, which are replaced if they die and never see Ctrl-C."""
 
-import gc
 import multiprocessing
 import os
 import signal
@@ -16,7 +15,7 @@ import loky
 import psutil
 from loky.backend import resource_tracker as loky_tracker
 
-from ..core.garbage import THRESHOLDS
+from ..core.garbage import collect_rarely
 from ..core.threads import VARIABLE, available_threads
 
 _IDLE_SECONDS = 30
@@ -81,7 +80,7 @@ def _interruption_deferred() -> Iterator[None]:
 
 
 def _start_work() -> None:
-    gc.set_threshold(*THRESHOLDS)
+    collect_rarely()
     _follow_parent()
 
 

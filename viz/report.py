@@ -1,23 +1,25 @@
 """The HTML report: one file that opens offline, and in which users' text stays text."""
 
 import base64
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import cache
 from importlib import metadata
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, Self
 
 import jinja2
 import pandas as pd
-from matplotlib.figure import Figure
 
 from ..core.caveats import as_sentence
 from ..core.errors import HayariError
+from ..core.forks import in_advance
 from ..core.wording import counted, shown
 from ..models.keys import walk
 from ..models.scenario import Scenario
-from .style import svg
 from .teaching import teaching_note
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _UNLISTED = {"format", "model", "name", "description", "runs", "seed", "sources"}
 _MOST_EXCERPTED_ROWS = 60
@@ -64,7 +66,7 @@ class Report:
         """Add a list of other files, each as (relative path, label, small print)."""
         self._add("links", links=list(links))
 
-    def figure(self, figure: Figure, caption: str, *, main: bool = False) -> None:
+    def figure(self, figure: "Figure", caption: str, *, main: bool = False) -> None:
         """Add a figure. An excerpt shows the `main` one, or else the first."""
         self._add("figure", figure=figure, text=caption, main=main)
 
@@ -105,12 +107,28 @@ class Report:
             if len(part):
                 self.table(part, f"{caption}: {len(part)} settings", folded=True)
 
+    def drawn(self) -> Self:
+        """Turn its figures into pictures, on two cores. What is returned needs no matplotlib."""
+        blocks = [each for each in self._blocks if not isinstance(each.get("figure", ""), str)]
+        blocks.sort(key=lambda block: -len(block["figure"].axes))
+        ours, theirs = blocks[::2], blocks[1::2]
+
+        def draw_theirs() -> Callable[[], list[str]]:
+            pictures = [_base64_svg(block["figure"]) for block in theirs]
+            return lambda: pictures
+
+        with in_advance(draw_theirs, fork=bool(theirs)) as the_rest:
+            pictures = [_base64_svg(block["figure"]) for block in ours] + the_rest()
+        for block, picture in zip(ours + theirs, pictures, strict=True):
+            block["figure"] = picture
+        return self
+
     def html(self) -> bytes:
         """Return the page."""
         version = metadata.version("hayari")
         return self._render("report.html", self._with_caveats(), version=version).encode()
 
-    def main_figure(self) -> Figure:
+    def main_figure(self) -> "Figure":
         """Return the figure that an excerpt shows."""
         if (block := self._main("figure")) is None:
             raise HayariError(f"{self._title}: there is nothing to draw")
@@ -188,6 +206,14 @@ def setting_text(value: Any) -> str:
     return f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
+def _base64_svg(figure: "Figure | str") -> str:
+    if isinstance(figure, str):  # drawn already
+        return figure
+    from .style import svg
+
+    return base64.b64encode(svg(figure)).decode()
+
+
 def _encodable(text: str) -> str:
     return text.encode(errors="replace").decode()
 
@@ -196,5 +222,5 @@ def _encodable(text: str) -> str:
 def _templates() -> jinja2.Environment:
     loader = jinja2.FileSystemLoader(Path(__file__).with_name("templates"))
     templates = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True)
-    templates.filters["base64_svg"] = lambda figure: base64.b64encode(svg(figure)).decode()
+    templates.filters["base64_svg"] = _base64_svg
     return templates

@@ -10,6 +10,7 @@ from ..core.wording import counted, shown
 from ..experiments.ensembles import Ensemble
 from ..experiments.outcomes import cut_short, outcome_label
 from ..models.prices import prices_of
+from ..models.scenario import Scenario
 from ..policies.costs import COSTS
 from ..policies.hospital import BED_OUTCOMES
 from . import outbreak_figures as figures
@@ -26,6 +27,9 @@ from .report import Report
 from .spread_map import spread_map
 from .style import styled
 
+Equations = tuple[pd.DataFrame | None, str]
+"""Daily curves, if there are any, and what a caption says of them."""
+
 BANDS = "Lines are medians; the bands hold the middle 50% and 90% of the runs."
 _HEADLINES = ("total_infections", "peak_infected", "peak_day", "admissions", "deaths")
 _UNLESS_ZERO = (*COSTS, "peak_beds", *BED_OUTCOMES[1:], "life_years_lost")
@@ -33,8 +37,13 @@ _MINOR_OUTBREAK = 0.1  # of the largest run's infections
 
 
 @styled
-def run_report(ensemble: Ensemble) -> Report:
-    """Describe an ensemble: its curves, where and whom it strikes, and what it assumes."""
+def run_report(ensemble: Ensemble, equations: Equations | None = None) -> Report:
+    """Describe an ensemble: its curves, where and whom it strikes, and what it assumes.
+
+    Args:
+        ensemble: The runs.
+        equations: Their scenario's `matching_equations`, if those are solved already.
+    """
     scenario, summary = ensemble.scenario, _summary(ensemble)
     people = round(ensemble.daily.loc[0, list("SEIRD")].sum())
     report = Report(
@@ -56,7 +65,7 @@ def run_report(ensemble: Ensemble) -> Report:
     )
     _note_runs(report, ensemble)
     note_switch(report, ensemble)
-    _course(report, ensemble)
+    _course(report, ensemble, *(equations or matching_equations(scenario)))
     describe_switch(report, ensemble)
     describe_strains(report, {scenario.name: ensemble})
     describe_hospitals(report, {scenario.name: ensemble})
@@ -108,9 +117,10 @@ def _note_runs(report: Report, ensemble: Ensemble) -> None:
         )
 
 
-def _course(report: Report, ensemble: Ensemble) -> None:
+def matching_equations(scenario: Scenario) -> Equations:
+    """Solve the equations that are drawn beside a scenario's runs."""
     with gathering(quiet=True):
-        model = ensemble.scenario.create_model()
+        model = scenario.create_model()
     try:
         with gathering(quiet=True) as left_out:
             equations = model.equations()
@@ -121,7 +131,13 @@ def _course(report: Report, ensemble: Ensemble) -> None:
         )
         dashes += "".join(f" {as_sentence(caveat)}." for caveat in left_out)
     except HayariError as error:
-        equations, dashes = None, f"There are no matching differential equations: {error}."
+        return None, f"There are no matching differential equations: {error}."
+    return equations, dashes
+
+
+def _course(
+    report: Report, ensemble: Ensemble, equations: pd.DataFrame | None, dashes: str
+) -> None:
     if equations is not None:
         equations, dashes = with_uneven_mixing(ensemble, equations, dashes)
     report.section("The course of the outbreak")

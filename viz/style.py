@@ -5,7 +5,8 @@ import functools
 import io
 import threading
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, ParamSpec, TypeVar
 
 import matplotlib as mpl
@@ -50,6 +51,7 @@ _STYLE: dict[Any, Any] = {
     "ytick.color": MUTED,
 }
 _FEWEST_DATES, _MOST_DATES = 2, 6
+_SVG_DPI = 72
 _LONGEST_PLAIN = 100_000
 _UNITS = ((1e12, "tn"), (1e9, "bn"), (1e6, "M"), (1e3, "k"))
 _drawing = threading.RLock()  # matplotlib's settings are global
@@ -123,5 +125,24 @@ def _compact(value: float) -> str:
 def svg(figure: Figure) -> bytes:
     """Render a figure."""
     output = io.BytesIO()
-    figure.savefig(output, format="svg", dpi=150, metadata={"Date": None, "Creator": None})
+    with _laid_out(figure):
+        figure.savefig(output, format="svg", dpi=150, metadata={"Date": None, "Creator": None})
     return output.getvalue().replace(b"'DejaVu Sans'", b"'DejaVu Sans', 'Verdana'")
+
+
+@contextmanager
+def _laid_out(figure: Figure) -> Iterator[None]:
+    """Place a figure's axes for SVG, and hold them. Saving would draw it once more to do that."""
+    engine, dpi = figure.get_layout_engine(), figure.dpi
+    unmanaged: dict[Any, Any] = {"figure.autolayout": False, "figure.constrained_layout.use": False}
+    try:
+        with mpl.rc_context(unmanaged | {"savefig.format": "svg"}):
+            if engine:
+                figure.dpi = _SVG_DPI
+                engine.execute(figure)
+                figure.set_layout_engine(None)
+            yield
+    finally:
+        figure.dpi = dpi
+        if engine:
+            figure.set_layout_engine(engine)

@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 
@@ -88,3 +89,19 @@ def test_an_editable_copy_s_tables_are_marked_for_excel_only_if_asked(excel, tmp
     assert (tmp_path / "again" / "tables" / "areas.csv").read_text("utf-8") == areas.lstrip(
         "\ufeff"
     )
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
+def test_a_second_core_draws_the_same_report_and_spares_the_first_its_libraries(tmp_path):
+    script = (
+        "import atexit, sys; atexit.register(lambda: print(*sys.modules))\n"
+        "from hayari.cli.main import main; main()"
+    )
+    loaded = {}
+    for cores in "12":
+        command = [sys.executable, "-c", script, "run", "oshima", "--runs", "3", "--out", cores]
+        environment = os.environ | {"NUMBA_NUM_THREADS": cores}
+        printed = subprocess.check_output(command, cwd=tmp_path, env=environment, text=True)
+        loaded[cores] = {"matplotlib", "scipy.integrate"} & set(printed.split())
+    assert loaded == {"1": {"matplotlib", "scipy.integrate"}, "2": set()}
+    assert (tmp_path / "1/report.html").read_bytes() == (tmp_path / "2/report.html").read_bytes()

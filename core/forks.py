@@ -1,0 +1,73 @@
+"""Giving a spare core some work that is too short to repay the start of a worker.
+
+A fork has all that this process has loaded, at once. It is never more than a shortcut: where there
+can be none, or if anything goes wrong in it, the work is done here, with its errors and warnings.
+"""
+
+import os
+import signal
+import sys
+import threading
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from multiprocessing.connection import Connection, Pipe
+from typing import Any, NoReturn, TypeVar
+
+from .threads import available_threads
+
+ResultT = TypeVar("ResultT")
+
+
+@contextmanager
+def in_advance(
+    prepare: Callable[[], Callable[..., ResultT]], *, fork: bool = True
+) -> Iterator[Callable[..., ResultT]]:
+    """Yield the function that `prepare` returns, which a fork gets ready while the block runs.
+
+    Its arguments and its result travel by pickle, and neither function may have other effects.
+    """
+    ours, theirs = Pipe()
+    child = _fork() if fork else None
+    if child == 0:
+        ours.close()
+        _serve(prepare, theirs)
+    theirs.close()
+
+    def finish(*arguments: Any) -> ResultT:
+        if child:
+            with suppress(Exception):  # pickling can raise anything
+                ours.send(arguments)
+                return ours.recv()
+        return prepare()(*arguments)
+
+    try:
+        yield finish
+    finally:
+        if child:
+            with suppress(ProcessLookupError, ChildProcessError):
+                os.kill(child, signal.SIGKILL)
+                os.waitpid(child, 0)
+        ours.close()
+
+
+def _fork() -> int | None:
+    """Fork if that is safe and a core is spare. Another thread might hold a lock for ever."""
+    if sys.platform == "linux" and threading.active_count() == 1 and available_threads() > 1:
+        with suppress(OSError):
+            return os.fork()
+    return None
+
+
+def _serve(prepare: Callable[[], Callable[..., Any]], parent: Connection) -> NoReturn:
+    """Answer one call, in silence, and end without any of the parent's tidying up."""
+    try:
+        nowhere = os.open(os.devnull, os.O_RDWR)
+        for stream in range(3):
+            os.dup2(nowhere, stream)
+        with warnings.catch_warnings(record=True) as raised:
+            result = prepare()(*parent.recv())
+        if not raised:
+            parent.send(result)
+    finally:
+        os._exit(0)
