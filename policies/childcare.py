@@ -35,8 +35,8 @@ class Families(NamedTuple):
     @classmethod
     def of(cls, population: "Population", max_age: int) -> Self:
         """Find them in a city. Lots decide which of two parents stays at home."""
-        home, is_child = population.places(AT_HOME), population.age <= max_age
-        is_adult = population.age >= ADULT_AGE
+        home = population.city.room_place[population.town.room_of[:, AT_HOME]]
+        is_child, is_adult = population.age <= max_age, population.age >= ADULT_AGE
         members = np.flatnonzero((is_child | is_adult) & np.isin(home, home[is_child]))
         parents = [DOMESTIC_ROLES.index(role) for role in ("father", "mother")]
         lots = np.random.default_rng(population.blueprint.seed).random(len(members))

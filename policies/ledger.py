@@ -43,7 +43,6 @@ class Ledger(Copyable):
         self.treatments, self.vaccines = Treatments(people), Vaccines(people)
         self.carers: Carers | None = None
         self._standing: list[Contribution] = []  # what holds with no policy at all
-        self._standing_factors = Factors.of([], self._population)
         self._attributes_seen, self._layout = -1, Layout(self._population)
         self._contributions: list[Contribution] = []
         self._isolations: dict[int, list[tuple[Indices, int]]] = {}
@@ -162,20 +161,12 @@ class Ledger(Copyable):
 
     def in_force(self, contributions: Sequence[Contribution] = ()) -> Factors:
         """Return some of today's factors, joined to those that hold with no policy at all."""
-        standing = self.standing()
-        if self.carers:
-            contributions = [*contributions, *self.carers.contributions(contributions)]
-        if not contributions:
-            return standing
-        return self._layout.of([*self._standing, *contributions])
-
-    def standing(self) -> Factors:
-        """Return the factors that follow from the disease and from people's attributes alone."""
         if self._attributes_seen != self.people.attributes.version:
             self._attributes_seen = self.people.attributes.version
             self._standing = list(stated_factors(self.people))
-            self._standing_factors = Factors.of(self._standing, self._population)
-        return self._standing_factors
+        if self.carers:
+            contributions = [*contributions, *self.carers.contributions(contributions)]
+        return self._layout.of([*self._standing, *contributions])
 
     def _settle_allotments(self) -> None:
         for resource, asked, record in self._unserved:

@@ -7,30 +7,31 @@ from numpy.typing import NDArray
 from ...agents.population import Population
 from ...agents.roles import MINUTES_PER_DAY
 from ...spaces.activities import AT_HOME
-from .records import source_cases
 from .world import NONE
 
 
-def chain_counts(cases: NDArray[np.void], population: Population) -> pd.DataFrame:
-    """Return one row of totals for the engine's log of infections. They add up over runs.
+def chain_counts(
+    cases: NDArray[np.void], source: NDArray[np.int32], population: Population
+) -> pd.DataFrame:
+    """Return one row of totals for a log of infections and its `source_cases`. They add up.
 
     `housemates` live with the first case of a private household, and `housemates_infected` are
     those whom that case infects. `generation_days` sums, over the `transmissions`, the time from
     the source's infection to the next.
     """
-    person, source = cases["person"], source_cases(cases, len(population))
-    time = cases["minute"] / MINUTES_PER_DAY
-    home = population.places(AT_HOME)
-    private = np.array([not row.institutional for row in population.blueprint.households])
-    first_case = np.full(len(population.household_type), len(cases), np.int32)
-    np.minimum.at(first_case, home[person], np.arange(len(cases), dtype=np.int32))
-    first_case[~private[population.household_type]] = len(cases)
+    home_room, room_place = population.town.room_of[:, AT_HOME], population.city.room_place
+    home = room_place[home_room[cases["person"]]]
+    first_case = np.full(len(population.city.place_kind), len(cases), np.int32)
+    np.minimum.at(first_case, home, np.arange(len(cases), dtype=np.int32))
+    shared = np.array([row.institutional for row in population.blueprint.households])
+    first_case[: len(population.household_type)][shared[population.household_type]] = len(cases)
     caught, is_struck = source != NONE, first_case < len(cases)
+    minutes = (cases["minute"] - cases["minute"][source]).sum(where=caught, dtype=np.int64)
     totals = {
-        "housemates": np.count_nonzero(is_struck[home]) - np.count_nonzero(is_struck),
-        "housemates_infected": len(np.unique(person[source == first_case[home[person]]])),
+        "housemates": is_struck[room_place][home_room].sum() - is_struck.sum(),
+        "housemates_infected": len(np.unique(cases["person"][source == first_case[home]])),
         "transmissions": caught.sum(),
-        "generation_days": (time - time[source])[caught].sum().round(3),
+        "generation_days": (minutes / MINUTES_PER_DAY).round(3),
     }
     return pd.DataFrame([totals])
 

@@ -31,7 +31,6 @@ from ..attributes import declared_values
 from ..health import course_of
 from ..qalys import HealthLost
 from . import records
-from .chains import chain_counts
 from .engine import Engine
 from .r0 import Curve
 from .scaling import small_outcomes, thinned_seeds
@@ -324,7 +323,6 @@ class CityModel(AgentModel[CityScenario]):
         """Return the infections by area, by age, by kind of place and by day of the source."""
         tables = records.breakdowns(self._engine.infections, self.population, self.day)
         tables["reproduction"] = self.people.calendar.with_dates(tables["reproduction"])
-        tables["chains"] = chain_counts(self._engine.infections, self.population)
         tables |= super().breakdowns()
         return {name: table_scaled_up(table, self.scale) for name, table in tables.items()}
 

@@ -13,6 +13,7 @@ from ...agents.roles import MINUTES_PER_DAY
 from ...core.compiled import kernel
 from ...core.copying import Past
 from ..health import ONSET
+from .chains import chain_counts
 from .world import NONE
 
 if TYPE_CHECKING:
@@ -59,11 +60,11 @@ def transmission_tree(infections: pd.DataFrame) -> "nx.DiGraph":
 
 
 def breakdowns(log: NDArray[np.void], population: Population, days: int) -> dict[str, pd.DataFrame]:
-    """Count the infections by area, by age, by kind of place and by their source's day."""
+    """Count the infections by area, by age, by kind of place, by source's day and in chains."""
     city, cases = population.city, log["person"]
     band = np.searchsorted(_AGE_BANDS, np.arange(256), "right").astype(np.uint8) - 1
     labels = [f"{low}-{high - 1}" for low, high in pairwise(_AGE_BANDS)]
-    day, source_case = _days(log), source_cases(log, len(population))
+    source_case, day = source_cases(log, len(population)), _days(log)
 
     def counted(group: NDArray[np.integer], groups: int) -> dict[str, NDArray[np.intp]]:
         return {
@@ -85,17 +86,16 @@ def breakdowns(log: NDArray[np.void], population: Population, days: int) -> dict
         },
         "places": {
             "kind": [*city.kinds, OUTSIDE],
-            "infections": np.bincount(_places(log, population)[1], minlength=len(city.kinds) + 1),
+            "infections": count_codes(_places(log, population)[1], len(city.kinds) + 1),
         },
         "reproduction": {
             "day": np.arange(days + 1),
-            "cases": np.bincount(day, minlength=days + 1),
-            "secondary_cases": np.bincount(
-                day[source_case[source_case != NONE]], minlength=days + 1
-            ),
+            "cases": count_codes(day, days + 1),
+            "secondary_cases": count_codes(day[source_case[source_case != NONE]], days + 1),
         },
     }
-    return {name: pd.DataFrame(columns) for name, columns in tables.items()}
+    frames = {name: pd.DataFrame(columns) for name, columns in tables.items()}
+    return frames | {"chains": chain_counts(log, source_case, population)}
 
 
 def _days(log: NDArray[np.void]) -> NDArray[np.int32]:
