@@ -9,7 +9,7 @@ from .blueprint import Blueprint
 _PER_PERSON = 50  # who they are, their seats, and their share of the rooms
 _PER_ACTIVITY = 4
 _PER_PLACE = 40
-_PER_PERSON_RUNNING = 72  # their health, the log of infections, policies and the final tables
+_PER_PERSON_RUNNING = 58  # their health, the log of infections, policies and the final tables
 _PER_PERSON_BUILDING = 90  # in the one region, or the whole town, that is being built
 
 built: dict[str, int] = {}

@@ -14,7 +14,7 @@ from ..core.copying import Copyable
 from ..core.days import DayType
 from ..disease.states import State
 from ..spaces.activities import AT_HOME, AT_SCHOOL, AT_WORK
-from .factors import ATTENDANCE, REMOTE, Contribution, Factors, factor_of
+from .factors import ATTENDANCE, REMOTE, Contribution, Factors, Few, factor_of
 
 if TYPE_CHECKING:
     from ..agents.population import Population
@@ -70,15 +70,17 @@ class Carers(Copyable):
             ("families", max_age), lambda: Families.of(population, max_age)
         )
         on_trips = [each for each in others if each.channel in ("attendance", "remote")]
-        attendance = np.ones(len(people), np.float32)
-        needed = _keep_at_home(
+        most = len(families.first_adult)
+        carers = Few(np.empty(most, np.int32), np.empty(most, np.float32))
+        count = _keep_at_home(
             families,
             families.chances[people.calendar.type[people.day]],
             Factors.of(on_trips, len(people)) if on_trips else _no_factors(len(people)),
             _Health(self._state, self._conditions, people.admitted),
-            attendance,
+            carers,
         )
-        return [Contribution("attendance", None, attendance, ~(1 << AT_HOME))] if needed else []
+        attendance = Few(carers.people[:count].copy(), carers.factors[:count].copy())
+        return [Contribution("attendance", None, attendance, ~(1 << AT_HOME))] if count else []
 
 
 class _Health(NamedTuple):
@@ -104,13 +106,13 @@ def _keep_at_home(
     chances: NDArray[np.float32],
     factors: Factors,
     health: _Health,
-    attendance: NDArray[np.float32],
-) -> bool:
-    """Lower the attendance of one adult in each family in need, and say whether there was any.
+    carers: Few,
+) -> int:
+    """List one adult in each family in need, with the factor on their attendance, and count them.
 
     It falls by the chance that a child needs care, times the chance that every other adult is out.
     """
-    is_restricted, needed = len(factors.rules) > 0, False
+    is_restricted, count = len(factors.rules) > 0, 0
     for family in range(len(families.first_adult)):
         need = 0.0
         for child in families.members[families.start[family] : families.first_adult[family]]:
@@ -132,8 +134,9 @@ def _keep_at_home(
                 else:
                     need *= min(out, 1.0)
         if carer >= 0 and need:
-            attendance[carer], needed = 1 - need, True
-    return needed
+            carers.people[count], carers.factors[count] = carer, 1 - need
+            count += 1
+    return count
 
 
 @internal

@@ -42,12 +42,22 @@ _NONE = -1
 _BLOCK = 2048
 
 
+class Few(NamedTuple):
+    """Factors that differ by person, and are 1 for all but a few."""
+
+    people: NDArray[np.integer]
+    factors: NDArray[np.float32]
+
+
+_ROW = np.ndarray, Few
+
+
 class Contribution(NamedTuple):
     """One factor, for some people during some activities."""
 
     channel: Channel
     people: Mask | None  # None for everyone; it never changes
-    factor: float | NDArray[np.float32]
+    factor: float | NDArray[np.float32] | Few
     where: int  # a bit for each activity, state or strain, according to the channel
     largest: float = 1.0  # the factor's highest value, where that is above 1
 
@@ -96,12 +106,12 @@ class Layout:
             return self._latest[1]
         ends, rules, ceiling = [0] * (len(CHANNELS) + 1), [], 1.0
         masks: dict[int, tuple[int, Mask]] = {}  # by identity, since rules may share one
-        rows: list[NDArray[np.float32]] = []
+        rows: list[NDArray[np.float32] | Few] = []
         for channel, people, factor, where, largest in sorted(contributions, key=_code_of):
             code, mask, row = _CODES[channel], _NONE, _NONE
             if people is not None:
                 mask, _ = masks.setdefault(id(people), (len(masks), people))
-            if isinstance(factor, np.ndarray):
+            if isinstance(factor, _ROW):
                 row = len(rows)
                 rows.append(factor)
                 factor = 1.0
@@ -128,7 +138,7 @@ def _code_of(contribution: Contribution) -> int:
 
 
 def _is_same(one: Contribution, other: Contribution) -> bool:
-    if isinstance(one.factor, np.ndarray) or isinstance(other.factor, np.ndarray):
+    if isinstance(one.factor, _ROW) or isinstance(other.factor, _ROW):
         same_factor = one.factor is other.factor
     else:
         same_factor = one.factor == other.factor
@@ -148,20 +158,27 @@ class Stack:
         self._array: NDArray[Any] = np.empty((0, width), dtype)
         self._lasting: dict[int, NDArray[Any]] = {}
 
-    def of(self, rows: Sequence[NDArray[Any]]) -> NDArray[Any]:
+    def of(self, rows: Sequence[Any]) -> NDArray[Any]:
         """Return the rows as one array, which holds until the next call."""
         self.may_lag = False
-        if len(rows) == 1 and rows[0].flags.writeable:  # a read-only one has another compiled type
+        if len(rows) == 1 and _is_writable(rows[0]):  # a read-only one has another compiled type
             return rows[0][None]
         if len(self._array) < len(rows):
-            self._array = np.empty((len(rows), len(rows[0])), self._array.dtype)
+            self._array = np.empty((len(rows), self._array.shape[1]), self._array.dtype)
             self._lasting = {}
         for index, row in enumerate(rows):
-            if self._lasting.get(index) is not row:
+            if isinstance(row, Few):
+                self._array[index] = 1
+                self._array[index, row.people] = row.factors
+            elif self._lasting.get(index) is not row:
                 self._array[index] = row
-        self._lasting = {index: row for index, row in enumerate(rows) if not row.flags.writeable}
+        self._lasting = {index: row for index, row in enumerate(rows) if not _is_writable(row)}
         self.may_lag = len(self._lasting) < len(rows)
         return self._array[: len(rows)]
+
+
+def _is_writable(row: NDArray[Any] | Few) -> bool:
+    return not isinstance(row, Few) and row.flags.writeable
 
 
 @inline
@@ -201,9 +218,10 @@ def scale_by(
             continue
         factor, mask, row = np.float32(rule["factor"]), rule["mask"], rule["row"]
         if row != _NONE:
+            own = factors.rows[row, first:]
             for offset in range(len(values)):
                 if mask == _NONE or factors.masks[mask, first + offset]:
-                    values[offset] *= factors.rows[row, first + offset]
+                    values[offset] *= own[offset]
         elif mask != _NONE:
             selected = factors.masks[mask, first:]
             for offset in range(len(values)):
@@ -258,7 +276,7 @@ def _sum_prevented(
         block = routine[first : first + _BLOCK]
         share, lost = columns[1, : len(block)], columns[2, : len(block)]
         for offset in range(len(block)):
-            share[offset] = 1
+            share[offset], lost[offset] = 1, 0
         scale_by(factors, ATTENDANCE, activity, share, first)
         # Routines with the same chance lie together, and most have none. A pass for each such
         # range becomes vector instructions, whereas looking up each person's chance would not.
@@ -271,10 +289,12 @@ def _sum_prevented(
             if chance:
                 for offset in range(len(block)):
                     is_within = (low <= block[offset]) & (block[offset] <= high)
-                    lost[offset] = chance * (np.float32(1) - share[offset]) * np.float32(is_within)
-                scale_by(factors, REMOTE, activity, lost, first)
-                for offset in range(len(block)):
-                    sums[offset] += lost[offset]
+                    lost[offset] += chance * np.float32(is_within)
+        for offset in range(len(block)):
+            lost[offset] *= np.float32(1) - share[offset]
+        scale_by(factors, REMOTE, activity, lost, first)
+        for offset in range(len(block)):
+            sums[offset] += lost[offset]
     total = 0.0
     for each in sums:
         total += each

@@ -40,8 +40,8 @@ _SPELLS = _columns(  # the parts of the day in which someone sheds at one rate
     since=np.int32,
     start=np.uint16,
     end=np.uint16,
-    free_from=np.uint16,  # see `Trip`
-    done=np.uint16,
+    free_from=np.int64,  # see `Trip`
+    done=np.int64,
     next=np.int16,  # the next spell of the same group
     state=np.uint8,
     routine=np.uint8,
@@ -82,7 +82,7 @@ class Batch(NamedTuple):
 
 class _OfThread(threading.local):
     def __init__(self) -> None:
-        first = np.dtype([("spell", np.int16, _MOST_GROUPS), ("turn", np.uint32, MINUTES_PER_DAY)])
+        first = np.dtype([("spell", np.int16, _MOST_GROUPS), ("turn", np.int64, MINUTES_PER_DAY)])
         kinds = _PEOPLE, _SPELLS, _STAYS, _ATTEMPTS, first
         self.batch = Batch(*(np.zeros(1, kind)[0] for kind in kinds))
         self.batch.first["spell"] = NONE

@@ -29,7 +29,7 @@ def prefetch_person(world: World, person: int) -> None:
 
 
 @internal
-def foresee_turns(queued: NDArray[np.void], day: Day, first_turn: NDArray[np.uint32]) -> None:
+def foresee_turns(queued: NDArray[np.void], day: Day, first_turn: NDArray[np.int64]) -> None:
     """Sort the exposures' indices by minute into their field `turn`, and note each minute's first.
 
     The lists by minute give the same order, but following them would wait for every link.

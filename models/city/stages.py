@@ -130,7 +130,7 @@ def _infect(world: World, day: Day, batch: Batch) -> bool:
         return True
     foresee_turns(foreseen, day, first_turn)
     for minute in range(MINUTES_PER_DAY):
-        turn = np.int64(first_turn[minute])
+        turn = first_turn[minute]
         while events.first_queued[minute] != NONE:
             if _runs_low(events, day):
                 return False
@@ -157,7 +157,7 @@ def _fall_ill(world: World, day: Day, batch: Batch, person: int, exposure: np.vo
     changes_today = health.clock[person]["due"] - day.start <= MINUTES_PER_DAY
     if changes_today or is_active(health.course.states[entry]):
         batch.people["person"][0] = person
-        advance(world, day, batch, np.int64(1))
+        advance(world, day, batch, 1)
     else:
         schedule(world.agenda, person, day.number + 1)
 

@@ -87,8 +87,8 @@ def _add_trip(world: World, day: Day, batch: Batch, stay: int, spell: int, visit
     person = spells["person"][spell]
     prefetch(world.town.room_of, person)
     prefetch(world.town.room_of[:, ON_TRAIN], person)
-    free_from, done = np.int64(spells["free_from"][spell]), np.int64(spells["done"][spell])
-    trip = plan_trip(world, day, person, visit, Trip(False, False, 0, 0, free_from, done))
+    before = Trip(False, False, 0, 0, spells["free_from"][spell], spells["done"][spell])
+    trip = plan_trip(world, day, person, visit, before)
     spells["free_from"][spell], spells["done"][spell] = trip.free_from, trip.done
     arrive, leave = trip.arrive, trip.leave
     _add_stay(batch, stay, spell, activity, activity, arrive, leave * trip.made)

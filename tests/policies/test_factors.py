@@ -7,6 +7,7 @@ from hayari.policies.factors import (
     ATTENDANCE,
     PROTECTION,
     Contribution,
+    Few,
     Layout,
     PreventedTrips,
     factor_of,
@@ -18,7 +19,10 @@ def product_of(contributions, channel, activity, people):
     product = np.ones(people)
     for each in contributions:
         if each.channel == channel and each.where >> activity & 1:
-            product *= np.where(True if each.people is None else each.people, each.factor, 1)
+            factor = each.factor
+            if isinstance(factor, Few):
+                factor = [dict(zip(*factor, strict=True)).get(one, 1) for one in range(people)]
+            product *= np.where(True if each.people is None else each.people, factor, 1)
     return product
 
 
@@ -26,13 +30,14 @@ def test_a_layout_that_is_used_again_holds_each_days_own_factors():
     rng, layout, people = np.random.default_rng(0), Layout(9), 9
     changing = np.empty(people, np.float32)
     factors = [0.0, 0.5, changing, *(frozen(rng.random(people, np.float32)) for _ in range(2))]
+    factors += [Few(rng.choice(people, n, False), rng.random(n, np.float32)) for n in (2, 3)]
     masks = [None, rng.random(people) < 0.5, *(frozen(rng.random(people) < 0.5) for _ in range(2))]
     channels = {"attendance": ATTENDANCE, "protection": PROTECTION}
     for day in range(300):
         changing[:] = rng.random(people)
         if day % 2 == 0:
             contributions = [
-                Contribution(name, masks[rng.integers(4)], factors[rng.integers(5)], where)
+                Contribution(name, masks[rng.integers(4)], factors[rng.integers(7)], where)
                 for name in rng.choice([*channels], rng.integers(4)).tolist()
                 for where in [rng.choice([1, ANYWHERE]).item()]
             ]

@@ -1,14 +1,16 @@
 """A run gives the same numbers on any number of threads, and workers keep to their share."""
 
 from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
 
 import loky
+import numpy as np
 import pytest
 
 from hayari import HayariError, load_scenario
 from hayari.core.threads import VARIABLE, available_threads
 from hayari.experiments.execution import ordered_map
-from hayari.models.city import lanes
+from hayari.models.city import engine, lanes
 
 pytestmark = pytest.mark.filterwarnings("ignore::hayari.HayariWarning")
 
@@ -57,6 +59,41 @@ def test_every_number_and_every_infection_is_the_same(name, monkeypatch):
         assert merged >= 6
         assert tables[0].equals(daily)
         assert tables[1].equals(infections)
+
+
+def test_the_result_does_not_depend_on_which_thread_is_faster(monkeypatch):
+    scenario, edges = load_scenario(*CASES["contamination"]), lanes._edges
+    daily, infections, _ = outputs(scenario, 1, monkeypatch)
+    rng = np.random.default_rng(0)
+    monkeypatch.setattr(
+        lanes, "_edges", lambda listed, paces: edges(listed, [*rng.random(len(paces)) ** 4])
+    )
+    *tables, merged = outputs(scenario, 3, monkeypatch)
+    assert merged >= 6
+    assert tables[0].equals(daily)
+    assert tables[1].equals(infections)
+
+
+def test_a_faster_thread_gets_more_people():
+    assert lanes._edges([10] * 8, [1.0, 1.0]) == [0, 4, 8]
+    assert lanes._edges([10] * 8, [3.0, 1.0]) == [0, 6, 8]
+    assert lanes._edges([0, 0, 30, 10, 10, 10], [1.0, 1.0]) == [0, 3, 6]
+
+
+def test_full_batches_of_people_who_change_state_all_day_match_batches_of_one(monkeypatch):
+    names = ["I", *(f"I{number}" for number in range(11)), "R"]
+    ill = {"counts_as": "I", "infectiousness": 1, "mean_days": 0.08}
+    settings = {"city.sample": 5_000, "days": 4, "initial.infected_share": 0.5, "disease": "sir"}
+    settings |= {f"disease.states.{name}": ill | {"next": then} for name, then in pairwise(names)}
+    settings |= {"transmission.r0": 1.5}
+    scenario, found = load_scenario("japan", settings), []
+    for largest in (engine.LARGEST_BATCH, 1):
+        monkeypatch.setattr(engine, "LARGEST_BATCH", largest)
+        model = scenario.create_model(1)
+        model.run_model()
+        found.append(model.infections().sort_values("person")[["person", "time_days", "place"]])
+    assert len(found[0]) > 3_000
+    assert found[0].to_numpy().tolist() == found[1].to_numpy().tolist()
 
 
 def test_beds_that_can_run_out_keep_a_run_on_one_thread(monkeypatch):
