@@ -4,8 +4,10 @@ A policy that scales a million people costs at most a copy of its mask, not a mi
 those are formed only for the few people who meet an infectious person.
 """
 
+from bisect import bisect_left
 from collections.abc import Iterable, Sequence
-from itertools import accumulate
+from itertools import zip_longest
+from operator import is_
 from typing import Any, Literal, NamedTuple, get_args
 
 import numpy as np
@@ -91,8 +93,10 @@ class Layout:
 
     def __init__(self, population: int) -> None:
         self._population = population
-        self._masks, self._rows = Stack(np.bool_, population), Stack(np.float32, population)
-        self._latest: tuple[Sequence[Contribution], Factors] | None = None
+        self._masks, self._rows = _Stack(np.bool_, population), _Stack(np.float32, population)
+        self._rules: list[tuple[int, tuple[float, int, int, int]]] = []  # each with its channel
+        first, table = np.zeros(len(CHANNELS) + 1, np.int64), np.empty(0, _RULE)
+        self._latest = Factors(first, table, self._masks.of([]), self._rows.of([]), 1.0)
 
     def __reduce__(self) -> tuple[type, tuple[int]]:
         return Layout, (self._population,)  # a copy starts empty
@@ -102,9 +106,7 @@ class Layout:
 
         They are yesterday's very object if they come from the same rules and arrays.
         """
-        if self._latest and self._is_current(self._latest[0], contributions):
-            return self._latest[1]
-        ends, rules, ceiling = [0] * (len(CHANNELS) + 1), [], 1.0
+        rules, ceiling = [], 1.0
         masks: dict[int, tuple[int, Mask]] = {}  # by identity, since rules may share one
         rows: list[NDArray[np.float32] | Few] = []
         for channel, people, factor, where, largest in sorted(contributions, key=_code_of):
@@ -115,66 +117,52 @@ class Layout:
                 row = len(rows)
                 rows.append(factor)
                 factor = 1.0
-            if code in (INFECTIOUSNESS, SUSCEPTIBILITY, PROTECTION):
-                ceiling *= max(largest, 1.0)
-            rules.append((factor, where, mask, row))
-            ends[code + 1] += 1
-        factors = Factors(
-            np.array([*accumulate(ends)]),
-            np.array(rules, _RULE),
-            self._masks.of([people for _, people in masks.values()]),
-            self._rows.of(rows),
-            ceiling,
-        )
-        self._latest = contributions, factors
-        return factors
-
-    def _is_current(self, old: Sequence[Contribution], new: Sequence[Contribution]) -> bool:
-        return len(old) == len(new) and all(map(_is_same, old, new)) and not self._rows.may_lag
+            if largest > 1 and code in (INFECTIOUSNESS, SUSCEPTIBILITY, PROTECTION):
+                ceiling *= largest
+            rules.append((code, (factor, where, mask, row)))
+        first, table, *_ = latest = self._latest
+        if rules != self._rules:
+            codes = [code for code, _ in rules]
+            first = np.array([bisect_left(codes, code) for code in range(len(CHANNELS) + 1)])
+            table, self._rules = np.array([rule for _, rule in rules], _RULE), rules
+        selections = [people for _, people in masks.values()]
+        arrays = first, table, self._masks.of(selections), self._rows.of(rows)
+        if ceiling != latest.ceiling or not all(map(is_, arrays, latest)):
+            self._latest = Factors(*arrays, ceiling)
+        return self._latest
 
 
 def _code_of(contribution: Contribution) -> int:
     return _CODES[contribution.channel]
 
 
-def _is_same(one: Contribution, other: Contribution) -> bool:
-    if isinstance(one.factor, _ROW) or isinstance(other.factor, _ROW):
-        same_factor = one.factor is other.factor
-    else:
-        same_factor = one.factor == other.factor
-    same_scope = one.channel == other.channel and one.where == other.where
-    return same_factor and same_scope and one.people is other.people
-
-
-class Stack:
-    """One array for the rows of day after day. A read-only row that stays is not copied again.
-
-    Attributes:
-        may_lag: Whether it holds a copy of a row that can still be written.
-    """
+class _Stack:
+    """One array for the rows of day after day. A read-only row that stays is not copied again."""
 
     def __init__(self, dtype: type, width: int) -> None:
-        self.may_lag = False
-        self._array: NDArray[Any] = np.empty((0, width), dtype)
-        self._lasting: dict[int, NDArray[Any]] = {}
+        self._room: NDArray[Any] = np.empty((0, width), dtype)
+        self._stacked = self._room
+        self._held: list[Any] = []  # the rows that it is sure to agree with, or None
 
     def of(self, rows: Sequence[Any]) -> NDArray[Any]:
-        """Return the rows as one array, which holds until the next call."""
-        self.may_lag = False
+        """Return the rows as one array, the same as yesterday's if it still agrees with them."""
+        if len(rows) == len(self._held) and all(map(is_, rows, self._held)):
+            return self._stacked
         if len(rows) == 1 and _is_writable(rows[0]):  # a read-only one has another compiled type
-            return rows[0][None]
-        if len(self._array) < len(rows):
-            self._array = np.empty((len(rows), self._array.shape[1]), self._array.dtype)
-            self._lasting = {}
-        for index, row in enumerate(rows):
+            self._stacked, self._held = rows[0][None], [*rows]
+            return self._stacked
+        if len(self._room) < len(rows):
+            self._room = np.empty((len(rows), self._room.shape[1]), self._room.dtype)
+            self._held = []
+        for index, (row, held) in enumerate(zip_longest(rows, self._held[: len(rows)])):
             if isinstance(row, Few):
-                self._array[index] = 1
-                self._array[index, row.people] = row.factors
-            elif self._lasting.get(index) is not row:
-                self._array[index] = row
-        self._lasting = {index: row for index, row in enumerate(rows) if not _is_writable(row)}
-        self.may_lag = len(self._lasting) < len(rows)
-        return self._array[: len(rows)]
+                self._room[index] = 1
+                self._room[index, row.people] = row.factors
+            elif row is not held or _is_writable(row):
+                self._room[index] = row
+        self._held = [None if _is_writable(row) else row for row in rows]
+        self._stacked = self._room[: len(rows)]
+        return self._stacked
 
 
 def _is_writable(row: NDArray[Any] | Few) -> bool:

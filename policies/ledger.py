@@ -7,14 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..agents.people import People
-from ..core.copying import Copyable, frozen
+from ..core.compiled import kernel
+from ..core.copying import Copyable
 from ..core.errors import HayariError
-from ..core.limits import MAX_DAYS
 from ..spaces.activities import AT_HOME
 from .childcare import Carers
 from .costs import COSTS, check_own_cost
 from .factors import ANYWHERE, Channel, Contribution, Factors, Layout, bits_of
 from .hospital import Beds
+from .isolation import Isolations
 from .selection import NOBODY, Indices, as_mask, distinct, excluding
 from .standing import stated_factors
 from .treatments import Treatments
@@ -41,14 +42,13 @@ class Ledger(Copyable):
         self.confirmed: Indices = NOBODY
         self._population = len(people)
         self.treatments, self.vaccines = Treatments(people), Vaccines(people)
+        self.isolations = Isolations(people)
         self.carers: Carers | None = None
         self._standing: list[Contribution] = []  # what holds with no policy at all
         self._attributes_seen, self._layout = -1, Layout(self._population)
         self._contributions: list[Contribution] = []
-        self._isolations: dict[int, list[tuple[Indices, int]]] = {}
         self._admissions: list[tuple[Indices, float, int]] = []
         self._confirmations: dict[int, list[tuple[Indices, NDArray[np.uint8]]]] = {}
-        self._last_isolation_day = 0
         self._patients: Indices = NOBODY
         self._ward_of: Indices = NOBODY  # for each patient, a value of `_wards`
         self._wards: dict[tuple[str, str], int] = {}  # by a policy's name and kind
@@ -63,14 +63,6 @@ class Ledger(Copyable):
             what = contribution.channel.replace("remote", "attendance")
             raise HayariError(f"this model has no {what} to scale")
         self._contributions.append(contribution)
-
-    def isolate(self, people: Indices, from_day: int, days: int) -> None:
-        """Keep people at home for `days`."""
-        if days < 0:
-            raise ValueError(f"isolation lasts 0 days or more, not {days}")
-        if len(people) and days:
-            last_day = min(from_day + days - 1, MAX_DAYS + 1)
-            self._isolations.setdefault(from_day, []).append((frozen(people.copy()), last_day))
 
     def admit(self, people: Indices, fatality: float, name: str, kind: str) -> None:
         """Give one of a policy's beds to those of `people` who are infected."""
@@ -113,9 +105,8 @@ class Ledger(Copyable):
     def confirm(self, people: Indices, day: int) -> None:
         """Pass cases on to the policies of the day after `day`."""
         if len(people):
-            self._confirmations.setdefault(day, []).append(
-                (people.copy(), self.people.times_infected[people] + 1)
-            )
+            reports = people.copy(), self.people.times_infected[people]
+            self._confirmations.setdefault(day, []).append(reports)
 
     def spend(self, cost: str, amount: float, columns: Collection[str]) -> None:
         """Add to one of today's costs. A new one must not be named like any of `columns`."""
@@ -133,8 +124,7 @@ class Ledger(Copyable):
     @property
     def holds_anyone(self) -> bool:
         """Whether anyone has a bed or a treatment, or will be in isolation after today."""
-        isolating = self._isolations or self._last_isolation_day > self.people.day
-        return bool(isolating or len(self._patients) or self.treatments)
+        return bool(self.isolations.go_on or len(self._patients) or self.treatments)
 
     def open_day(self, in_force: Collection[str]) -> None:
         """Start a day under these policies: clear the costs, and free the beds that were left."""
@@ -151,7 +141,7 @@ class Ledger(Copyable):
         day, people = self.people.day, self.people
         self._settle_allotments()
         self._settle_beds(people)
-        self._settle_isolation(day, people)
+        self._settle_isolation(day)
         self.vaccines.count_doses()
         self._contributions += self.vaccines.contributions(day)
         self._settle_confirmations(day)
@@ -177,11 +167,12 @@ class Ledger(Copyable):
 
     def _settle_confirmations(self, day: int) -> None:
         self.confirmed = NOBODY
-        for reported, infection in self._confirmations.pop(day, []):
-            is_new = self.care.confirmed_in[reported] != infection
-            new = reported[is_new]
-            self.care.confirmed_in[new] = infection[is_new]
-            self.confirmed = distinct(np.concatenate([self.confirmed, new]))
+        for reported, times_infected in self._confirmations.pop(day, ()):
+            new = reported[: _confirm(self.care.confirmed_in, reported, times_infected)]
+            if len(self.confirmed):
+                new = distinct(np.concatenate([self.confirmed, new]))
+            new.sort()
+            self.confirmed = new
 
     def _settle_beds(self, people: People) -> None:
         # Someone who is offered two beds takes the safer.
@@ -206,17 +197,25 @@ class Ledger(Copyable):
             ]
             self.costs["bed_days"] += len(self._patients)
 
-    def _settle_isolation(self, day: int, people: People) -> None:
-        for asked, last_day in self._isolations.pop(day, []):
-            until = self.care.isolated_until
-            until[asked] = np.maximum(until[asked], last_day)
-            self._last_isolation_day = max(self._last_isolation_day, last_day)
-        if day <= self._last_isolation_day:
-            isolated = self.care.isolated_until >= day
-            isolated &= people.alive
+    def _settle_isolation(self, day: int) -> None:
+        if (isolated := self.isolations.settle(day)) is not None:
             if len(self._beds.of):
                 isolated &= self._beds.of == 0
-            else:
+            elif len(self._patients):
                 isolated[self._patients] = False
             self._contributions.append(Contribution("attendance", isolated, 0.0, _AWAY))
             self.costs["isolation_days"] += int(np.count_nonzero(isolated))
+
+
+@kernel
+def _confirm(
+    confirmed_in: NDArray[np.uint8], reported: Indices, times_infected: NDArray[np.uint8]
+) -> int:
+    """Note the infections that were not confirmed yet. Move their people to the front and count."""
+    count = 0
+    for index, person in enumerate(reported):
+        infection = np.uint8((times_infected[index] + 1) & 255)
+        reported[count] = person
+        count += confirmed_in[person] != infection
+        confirmed_in[person] = infection
+    return count

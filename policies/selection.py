@@ -22,7 +22,7 @@ def as_indices(people: Selection, population: int) -> Indices:
     if people is EVERYONE:
         return np.arange(population)
     given = _checked(people, population)
-    if given.dtype != bool:
+    if given.dtype.kind != "b":
         return given.astype(np.intp, copy=False)
     from ..core.bits import indices_of  # the compiler, which reading a scenario should not wait for
 
@@ -43,8 +43,10 @@ def as_mask(people: Selection, population: int) -> Mask | None:
 
 def distinct(people: Indices) -> Indices:
     """Return `people` in order and once each; several times faster than `np.unique`."""
-    ordered = np.sort(people, kind="stable")  # which merges runs that are sorted already
-    return ordered[np.concatenate([[True], ordered[1:] != ordered[:-1]])] if len(people) else people
+    ordered, is_first = people.copy(), np.empty(len(people), bool)
+    ordered.sort(kind="stable")  # which merges runs that are sorted already
+    is_first[:1], is_first[1:] = True, ordered[1:] != ordered[:-1]
+    return ordered.compress(is_first)
 
 
 def excluding(people: Indices, others: Indices, population: int) -> Indices:
@@ -58,13 +60,15 @@ def excluding(people: Indices, others: Indices, population: int) -> Indices:
 
 def _checked(people: Selection, population: int) -> NDArray[Any]:
     given = np.array(people, copy=None, ndmin=1)
-    if given.dtype == bool:
+    kind = given.dtype.kind
+    if kind == "b":
         if given.shape != (population,):
             raise ValueError(f"a mask needs one value a person, {population}, not {given.shape}")
     elif not given.size:
         return NOBODY
-    elif given.dtype.kind not in "iu" or given.ndim != 1:
+    elif kind not in "iu" or given.ndim != 1:
         raise TypeError("people must be a boolean mask, a list of indices or EVERYONE")
-    elif given[given.argmin()] < 0 or given[given.argmax()] >= population:  # `max` is slower
+    # `min` and `max` are slower.
+    elif given.item(given.argmin()) < 0 or given.item(given.argmax()) >= population:
         raise IndexError(f"people's indices run from 0 to {population - 1}")
     return given

@@ -195,7 +195,8 @@ class Today:
 
     def isolate(self, people: Selection, days: int, delay_days: int = 0) -> None:
         """Keep people at home for `days`, the first of which is `delay_days` from today."""
-        self._ledger.isolate(self._affected(people, days), self._after(delay_days), int(days))
+        isolations = self._ledger.isolations
+        isolations.request(self._affected(people, days), self._after(delay_days), int(days))
 
     def admit(self, people: Selection, fatality: float = 1.0) -> None:
         """Give infected people a bed until they recover or die.
@@ -294,7 +295,7 @@ class Today:
 
     def _among(self, people: Selection, mask: Mask | None) -> Indices:
         indices = as_indices(people, len(self.people))
-        return indices if mask is None else indices[mask[indices]]
+        return indices if mask is None else indices.compress(mask.take(indices))
 
     def _affected(self, people: Selection, amount: float = 1) -> Indices:
         reached = self.reached(people)

@@ -2,14 +2,18 @@
 
 import math
 from collections.abc import Iterator
+from functools import lru_cache
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..agents.people import People
+from ..core.compiled import kernel
 from ..core.copying import Copyable, frozen
 from ..core.errors import HayariError
+from ..disease.strains import Strains
 from .factors import Channel, Contribution, bits_of
 from .selection import Indices
 
@@ -78,11 +82,10 @@ class Vaccines(Copyable):
     def count_doses(self) -> None:
         """Let everyone see the doses that were asked for."""
         care = self._people.care
-        for day, people, dose in sorted(self._given, key=lambda given: given[0]):
+        for day, people, dose in sorted(self._given, key=itemgetter(0)):
             count, latest = care.doses(dose.family)
-            taken = np.maximum(count[people].astype(int) + 1, dose.number or 1)
-            count[people] = np.minimum(taken, 255)
-            latest[people], care.vaccinated[people] = day, True
+            before, least = count.take(people), int(dose.number or 1)
+            _count_doses(people, before, least, day, count, latest, care.vaccinated)
         self._given = []
 
     def contributions(self, day: int) -> Iterator[Contribution]:
@@ -95,14 +98,8 @@ class Vaccines(Copyable):
         for start in sorted(start for start in self._pending if start <= day):
             for people, dose in self._pending.pop(start):
                 self._protect(people, dose, day - start)
-        strains = self._people.strains
         for (family, outcome), left in self._left.items():
-            escapes = {
-                strain: 0 if outcome else strains.settings[strain].vaccine_escape
-                for strain in strains.relatives(family)
-            }
-            for escape in sorted(set(escapes.values())):
-                where = bits_of(strain for strain, own in escapes.items() if own == escape)
+            for escape, where in _escapes(self._people.strains, family, outcome):
                 factor = left + np.float32(escape) * (1 - left) if escape else left
                 yield Contribution(_CHANNELS[outcome], None, factor, where)
 
@@ -122,3 +119,31 @@ class Vaccines(Copyable):
             left[people] = np.minimum(left[people], own) if dose.number else left[people] * own
             if key in self._kept:
                 self._kept[key][people] = kept
+
+
+@lru_cache(maxsize=16)
+def _escapes(strains: Strains, family: int, outcome: int) -> list[tuple[float, int]]:
+    """Return each share of the protection that strains escape, with the bits of those strains."""
+    escapes = {
+        strain: 0 if outcome else strains.settings[strain].vaccine_escape
+        for strain in strains.relatives(family)
+    }
+    return [
+        (escape, bits_of(strain for strain, own in escapes.items() if own == escape))
+        for escape in sorted(set(escapes.values()))
+    ]
+
+
+@kernel
+def _count_doses(
+    people: Indices,
+    before: NDArray[np.uint8],
+    least: int,
+    day: int,
+    count: NDArray[np.uint8],
+    latest: NDArray[np.int32],
+    vaccinated: NDArray[np.bool_],
+) -> None:
+    for index, person in enumerate(people):
+        count[person] = min(max(before[index] + 1, least), 255)
+        latest[person], vaccinated[person] = day, True

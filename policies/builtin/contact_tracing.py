@@ -50,7 +50,8 @@ class ContactTracing(Policy):
 
     def apply(self, today: Today) -> None:
         """Follow up yesterday's confirmed cases."""
-        cases = today.eligible(today.confirmed)  # compliance is the contacts', with quarantine
+        confirmed = today.confirmed
+        cases = today.eligible(confirmed)  # compliance is the contacts', with quarantine
         if self.cases_per_day is not None:
             work = f"tracing of {self.households, self.groups}"
             cases = today.allot(work, cases, self.cases_per_day)
@@ -61,7 +62,7 @@ class ContactTracing(Policy):
         found = self._with_app(today, met)
         if self.households:
             found = distinct(np.concatenate([found, people.contacts(cases, Where.HOME)]))
-        found = excluding(found, today.confirmed, len(people))
+        found = excluding(found, confirmed, len(people))
         contacts = today.reached(found[people.is_alive(found)])
         today.isolate(contacts, self.quarantine_days, self.tracing_delay_days)
         today.record("quarantined", len(contacts))

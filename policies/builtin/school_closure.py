@@ -79,9 +79,10 @@ class SchoolClosure(Policy):
             today.record("closed_schools", len(self._size))
             return
         ill = today.eligible(today.people.symptomatic & self._is_pupil)
-        ill_share = np.bincount(self._school[ill], minlength=len(self._size)) / self._size
-        closing = (self._reopens <= today.day) & (ill_share >= self.close_at_share)
-        self._reopens[closing] = today.day + (self.closure_days or _REACTIVE_DAYS)
+        if len(ill):
+            ill_share = np.bincount(self._school[ill], minlength=len(self._size)) / self._size
+            closing = (self._reopens <= today.day) & (ill_share >= self.close_at_share)
+            self._reopens[closing] = today.day + (self.closure_days or _REACTIVE_DAYS)
         closed = self._reopens > today.day
         if count := int(np.count_nonzero(closed)):
             pupils = self._pupils[closed.repeat(self._size)]

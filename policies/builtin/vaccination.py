@@ -161,18 +161,18 @@ class Vaccination(Policy):
     def _call_next(self, today: Today) -> Indices:
         """Return a day's supply of those who are due. The dead and the dosed leave the queue."""
         people, called, waiting = today.people, NOBODY, NOBODY
-        taken, latest = people.doses_taken(self.against), people.last_dose_day(self.against)
-        resource = f"dose {people.strains.family[people.strains.index(self.against)]}"
+        taken = people.doses_taken(self.against)
+        family = people.strains.family[people.strains.index(self.against)]
+        resource = f"dose {family}" if family else "dose"
         rest, supply = self._queue, today.supply(self.doses_per_day)
         while len(rest) and (wanted := supply - len(called)):
             size = max(wanted, 2 * len(waiting))  # so that a long wait takes few passes
             head, rest = rest[:size], rest[size:]
-            head = head[people.is_alive(head) & (taken[head] < self.dose)]
-            is_due = taken[head] == self.dose - 1
+            due = head = head[people.is_alive(head) & (taken[head] < self.dose)]
             if self.dose > 1:
-                is_due &= today.day - latest[head] >= self.min_interval_days
-            due = today.reached(head[is_due])
-            due = today.allot(resource.removesuffix(" 0"), due, wanted * today.scale, in_order=True)
+                since = today.day - people.last_dose_day(self.against)[head]
+                due = head[(taken[head] == self.dose - 1) & (since >= self.min_interval_days)]
+            due = today.allot(resource, today.reached(due), wanted * today.scale, in_order=True)
             called = np.concatenate([called, due])
             if len(due) < len(head):
                 waiting = np.concatenate([waiting, excluding(head, due, len(people))])
