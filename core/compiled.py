@@ -44,15 +44,12 @@ def inline(function: FunctionT) -> FunctionT:
 
 
 def internal(function: FunctionT) -> FunctionT:
-    """Compile a helper into the kernels that call it. From Python it is a plain function.
-
-    Each call gets a copy, unless the helper is long and takes a tuple by address (`addressed.py`).
-    """
+    """Compile a helper into the kernels that call it. From Python it is a plain function."""
     return _helper(function, function, forceinline=True)
 
 
 def subroutine(function: FunctionT) -> FunctionT:
-    """Like `internal`, but the callers of a long helper share one copy, whatever it takes."""
+    """Like `internal`, for a long helper with several callers, which share one copy of it."""
     return _helper(function, function)
 
 
@@ -104,7 +101,7 @@ def _compile(function: Any) -> Any:
 def _fingerprint(module_name: str) -> str:
     """Hash a module's source, and that of the modules whose kernels and tuples it imports."""
     module = sys.modules[module_name]
-    digest = hashlib.sha256(Path(module.__file__ or "").read_bytes())
+    digest = hashlib.sha256(Path(module.__file__ or "").read_bytes() + _toolchain())
     imported = {
         value.__module__
         for value in vars(module).values()
@@ -115,3 +112,10 @@ def _fingerprint(module_name: str) -> str:
         if name.startswith(_PACKAGE):
             digest.update(_fingerprint(name).encode())
     return digest.hexdigest()[:8]
+
+
+@cache
+def _toolchain() -> bytes:
+    """Return the source that decides how every kernel is built."""
+    names = ("compiled.py", "linking.py", "addressed.py")
+    return b"".join(Path(__file__).with_name(name).read_bytes() for name in names)

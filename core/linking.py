@@ -11,8 +11,6 @@ from llvmlite import binding
 from numba import extending, types
 from numba.core import codegen, compiler
 
-from .addressed import Addressed
-
 
 class _Library(codegen.JITCodeLibrary):
     def _optimize_functions(self, module: Any) -> None:
@@ -75,9 +73,6 @@ class HelperCompiler(compiler.Compiler):
 
     def __init__(self, typing: Any, target: Any, library: Any, *others: Any) -> None:
         super().__init__(typing, target, _Part(target.codegen(), "helper"), *others)
-        # Such a call is cheap, so LLVM may share one copy of a long helper among its callers.
-        if any(isinstance(each, Addressed) for each in self.state.args):
-            self.state.flags.forceinline = False
 
 
 class HelperType(types.Dispatcher):
