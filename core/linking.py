@@ -4,6 +4,7 @@ numba optimizes every function together with all that it calls, and turns it int
 helper five calls deep would be built six times over, and only the kernel's copy ever runs.
 """
 
+import inspect
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -83,9 +84,16 @@ class HelperType(types.Dispatcher):
         self._kept = dispatcher  # the base class refers to it weakly
 
     def get_call_type(self, context: Any, given: Sequence[Any], named: Mapping[str, Any]) -> Any:
-        """Compile the helper for these types of arguments, whatever their values."""
-        named = {name: types.unliteral(each) for name, each in named.items()}
-        return super().get_call_type(context, tuple(map(types.unliteral, given)), named)
+        """Compile the helper for these types, whatever their values. An `int` is always int64."""
+        hints = self._kept.py_func.__annotations__
+
+        def plain(name: str, kind: Any) -> Any:
+            is_int = hints.get(name) is int and isinstance(kind, types.Integer)
+            return types.int64 if is_int else types.unliteral(kind)
+
+        given = tuple(map(plain, inspect.signature(self._kept.py_func).parameters, given))
+        named = {name: plain(name, kind) for name, kind in named.items()}
+        return super().get_call_type(context, given, named)
 
 
 extending.register_model(HelperType)(extending.models.OpaqueModel)

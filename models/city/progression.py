@@ -55,6 +55,7 @@ def _live_in_states(
         waiting += lasts & (is_active(state) | (clock["due"] != NEVER))
         kept += not lasts
     for index in range(waiting):
+        prefetch(world.town.room_of, people["waiting"][index])
         schedule(world.agenda, people["waiting"][index], people["next_day"][index])
     return kept, spells
 

@@ -57,6 +57,7 @@ def _find_rooms(world: World, stays: np.void, count: int) -> None:
     for stay in range(count):
         member = stays["member"][stay]
         stays["room"][stay] = world.town.room_of[member >> ACTIVITY_BITS, member & ACTIVITY_MASK]
+        prefetch(world.room_weight, stays["room"][stay])
     for stay in range(count):
         stays["weight"][stay] = world.room_weight[stays["room"][stay]]
 
