@@ -8,7 +8,7 @@ from statistics import median
 
 from city import measure
 
-PEOPLE, REPEATS, ROUNDS = 1_000_000, 3, 3
+PEOPLE, REPEATS, ROUNDS = 1_000_000, 3, 7
 NAMES = {"hayari": "Hayari", "laser": "LASER"}
 
 

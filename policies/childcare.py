@@ -62,13 +62,15 @@ class Carers(Copyable):
         self._people, self._state = people, state
         conditions = [*(_condition_in(row.state) for row in people.strains.rows), _GONE]
         self._conditions = np.array(conditions, np.uint8)
+        self._families()  # found now, before a run's arrays fill the memory
+
+    def _families(self) -> Families:
+        population, age = self._population, self._max_age
+        return population.remember(("families", age), lambda: Families.of(population, age))
 
     def contributions(self, others: Sequence[Contribution]) -> list[Contribution]:
         """Return the factor that keeps them there, given all else that is in force today."""
-        people, population, max_age = self._people, self._population, self._max_age
-        families = population.remember(
-            ("families", max_age), lambda: Families.of(population, max_age)
-        )
+        people, families = self._people, self._families()
         on_trips = [each for each in others if each.channel in ("attendance", "remote")]
         most = len(families.first_adult)
         carers = Few(np.empty(most, np.int32), np.empty(most, np.float32))

@@ -11,6 +11,7 @@ from ...agents.population import ACTIVITY_BITS
 from ...agents.roles import MINUTES_PER_DAY
 from ...core.compiled import internal
 from ...core.intrinsics import prefetch
+from ..health import Health
 from .world import AGENDA_DAYS, Day, World
 
 AHEAD = 32  # people; working through them takes about as long as one load from memory
@@ -18,13 +19,8 @@ AHEAD = 32  # people; working through them takes about as long as one load from 
 
 @internal
 def prefetch_person(world: World, person: int) -> None:
-    """Load the rows that a person's day, or a change of their state, starts from."""
-    health = world.health
-    prefetch(health.state, person)
-    prefetch(health.clock, person)
-    prefetch(health.clock["changes"], person)  # a row may straddle two cache lines
-    prefetch(health.times_infected, person)
-    prefetch(health.district, person)
+    """Load the rows that a person's day starts from."""
+    _prefetch_health(world.health, person)
     prefetch(world.town.routine, person)
 
 
@@ -52,5 +48,14 @@ def prefetch_turns(world: World, day: Day, queued: NDArray[np.void], turn: int) 
     prefetch(queued, queued[min(turn + AHEAD, len(queued) - 1)]["turn"])
     near = queued[queued[min(turn + AHEAD // 2, len(queued) - 1)]["turn"]]
     person = near["member"] >> ACTIVITY_BITS
-    prefetch_person(world, person)
+    _prefetch_health(world.health, person)
     prefetch(world.agenda.pages[(day.number + 1) % AGENDA_DAYS], person >> 6)
+
+
+@internal
+def _prefetch_health(health: Health, person: int) -> None:
+    prefetch(health.state, person)
+    prefetch(health.clock, person)
+    prefetch(health.clock["changes"], person)  # a row may straddle two cache lines
+    prefetch(health.times_infected, person)
+    prefetch(health.district, person)

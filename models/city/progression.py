@@ -69,12 +69,8 @@ def is_active(state: np.void) -> bool:
 @internal
 def enter(world: World, day: Day, person: int, state: int, minute: int) -> None:
     """Put a person in a state from `minute` on."""
-    begin(
-        world,
-        person,
-        minute,
-        change_state(world.health, day.factors, person, state, minute / MINUTES_PER_DAY),
-    )
+    days = change_state(world.health, day.factors, person, state, minute / MINUTES_PER_DAY)
+    begin(world, person, minute, days)
 
 
 @internal

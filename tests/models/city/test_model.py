@@ -201,3 +201,13 @@ def test_a_cancelled_run_stops_at_the_end_of_the_day():
     with cancelled_by(event), pytest.raises(Cancelled):
         model.run_model()
     assert model.day == 3
+
+
+def test_riders_whose_journey_takes_no_time_infect_nobody_on_a_train():
+    visits = "city.roles.worker.visits.work", "city.roles.student.visits.school"
+    settings = {f"{visit}.travel_minutes": 0 for visit in visits}
+    model = CityModel("metropolis", rng=1, days=60, **settings, **{"city.population": 5_000})
+    model.run_model()
+    kinds = set(model.infections()["kind"])
+    assert "workplace" in kinds
+    assert "train" not in kinds
