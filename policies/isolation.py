@@ -7,16 +7,15 @@ from ..agents.people import People
 from ..core.compiled import kernel
 from ..core.copying import Copyable, frozen
 from ..core.limits import MAX_DAYS
-from .selection import NOBODY, Indices, Mask
+from .selection import Indices, Mask
 
 
 class Isolations(Copyable):
-    """The requests of a run. A day costs time for those in isolation, and not for everyone."""
+    """The requests of a run."""
 
     def __init__(self, people: People) -> None:
         self._people = people
         self._pending: dict[int, list[tuple[Indices, int]]] = {}  # with the last day, by the first
-        self._isolating: Indices = NOBODY
         self._last_day = 0
 
     @property
@@ -34,16 +33,14 @@ class Isolations(Copyable):
 
     def settle(self, day: int) -> Mask | None:
         """Move on to a day, and select the living who are in isolation, if any request holds."""
-        people, lists = self._people, [self._isolating]
+        people = self._people
         for asked, last_day in self._pending.pop(day, ()):
             _prolong(people.care.isolated_until, asked, last_day)
             self._last_day = max(self._last_day, last_day)
-            lists.append(asked)
         if day > self._last_day:
             return None
-        listed, isolated = np.concatenate(lists), np.zeros(len(people), bool)
-        count = _select(people.care.isolated_until, day, listed, people.is_alive(listed), isolated)
-        self._isolating = listed[:count]
+        isolated = people.alive
+        _keep_isolated(isolated, people.care.isolated_until, day)
         return isolated
 
 
@@ -54,12 +51,6 @@ def _prolong(until: NDArray[np.uint16], people: Indices, last_day: int) -> None:
 
 
 @kernel
-def _select(until: NDArray[np.uint16], day: int, listed: Indices, alive: Mask, mask: Mask) -> int:
-    """Select the listed who still isolate. Move them to the front, once each, and count them."""
-    count = 0
-    for index, person in enumerate(listed):
-        is_new = alive[index] & (until[person] >= day) & (not mask[person])
-        mask[person] |= is_new
-        listed[count] = person
-        count += is_new
-    return count
+def _keep_isolated(selected: Mask, until: NDArray[np.uint16], day: int) -> None:
+    for person in range(len(selected)):
+        selected[person] &= until[person] >= np.uint16(day)
