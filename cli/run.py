@@ -44,7 +44,10 @@ def run(
     settled = settle(loaded, runs=runs, seed=seed)
     early = jobs != 1 and 0 < getattr(settled, "population", 0) <= _MOST_PEOPLE_TWICE
     if early:
-        settled.model_type()  # which both processes need, and which loads Mesa
+        # Both processes need these. Mesa inspects the stack as it loads, so is quicker from here.
+        import mesa  # noqa: F401
+
+        settled.model_type()
     with (
         in_advance(partial(_prepare_report, settled), fork=early) as describe,
         resumable(context, loaded.name, [settled], posterior=draws) as folder,
@@ -53,8 +56,10 @@ def run(
             ensemble = simulate(
                 settled, draws=draws, jobs=jobs, executor=executor, progress=progress
             )
-        report, outcomes = describe(ensemble)
-        with publish(context, folder, ensemble.files(), report, settled.seed):
+        described = describe(ensemble)
+        files = ensemble.files()
+        report, outcomes = described()
+        with publish(context, folder, files, report, settled.seed):
             print_table(outcomes.rename(columns={"Low": "5%", "High": "95%"}))
             print_expected_error(ensemble.runs)
 

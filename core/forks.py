@@ -11,6 +11,7 @@ import threading
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from multiprocessing.connection import Connection, Pipe
 from typing import Any, NoReturn, TypeVar
 
@@ -22,10 +23,13 @@ ResultT = TypeVar("ResultT")
 @contextmanager
 def in_advance(
     prepare: Callable[[], Callable[..., ResultT]], *, fork: bool = True
-) -> Iterator[Callable[..., ResultT]]:
-    """Yield the function that `prepare` returns, which a fork gets ready while the block runs.
+) -> Iterator[Callable[..., Callable[[], ResultT]]]:
+    """Have a fork call `prepare` while the block runs, and then, once, the function that it returns.
 
-    Its arguments and its result travel by pickle, and neither function may have other effects.
+    The arguments and the result travel by pickle, and neither function may have other effects.
+
+    Yields:
+        A function that starts that call with its arguments, and returns one that awaits the result.
     """
     ours, theirs = Pipe()
     child = _fork() if fork else None
@@ -34,15 +38,20 @@ def in_advance(
         _serve(prepare, theirs)
     theirs.close()
 
-    def finish(*arguments: Any) -> ResultT:
+    def start(*arguments: Any) -> Callable[[], ResultT]:
         if child:
             with suppress(Exception):  # pickling can raise anything
                 ours.send(arguments)
-                return ours.recv()
+                return partial(awaited, arguments)
+        return lambda: prepare()(*arguments)
+
+    def awaited(arguments: tuple[Any, ...]) -> ResultT:
+        with suppress(Exception):
+            return ours.recv()
         return prepare()(*arguments)
 
     try:
-        yield finish
+        yield start
     finally:
         if child:
             with suppress(ProcessLookupError, ChildProcessError):

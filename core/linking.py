@@ -55,6 +55,10 @@ class _Whole(_Library):
         entries = [each.name for each in module.functions if not each.is_declaration]
         self._link_callees(module)
         _set_linkage(module, "internal", but=entries)
+        # Loading a kernel imports a module for each of these that is left, and few are ever read.
+        for variable in module.global_variables:
+            if variable.linkage == binding.Linkage.common:
+                variable.linkage = "linkonce_odr"
         passes, builder = self._codegen._module_pass_manager()
         passes.run(module, builder)  # numba's earlier pass is for reference counts; here are none
         module.verify()

@@ -1,8 +1,8 @@
 """The HTML report: one file that opens offline, and in which users' text stays text."""
 
 import base64
-from collections.abc import Callable, Collection, Iterable, Mapping
-from functools import cache
+from collections.abc import Collection, Iterable, Mapping
+from functools import cache, partial
 from importlib import metadata
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -113,12 +113,12 @@ class Report:
         blocks.sort(key=lambda block: -len(block["figure"].axes))
         ours, theirs = blocks[::2], blocks[1::2]
 
-        def draw_theirs() -> Callable[[], list[str]]:
-            pictures = [_base64_svg(block["figure"]) for block in theirs]
-            return lambda: pictures
+        def draw(some: list[dict[str, Any]]) -> list[str]:
+            return [_base64_svg(block["figure"]) for block in some]
 
-        with in_advance(draw_theirs, fork=bool(theirs)) as the_rest:
-            pictures = [_base64_svg(block["figure"]) for block in ours] + the_rest()
+        with in_advance(lambda: partial(draw, theirs), fork=bool(theirs)) as start:
+            the_rest = start()
+            pictures = draw(ours) + the_rest()
         for block, picture in zip(ours + theirs, pictures, strict=True):
             block["figure"] = picture
         return self

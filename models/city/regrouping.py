@@ -18,7 +18,7 @@ from .world import Day, World
 def regrouping_places(population: Population) -> NDArray[np.int64]:
     """Return [place, (first, end)]: the rooms of each place with several, which form daily."""
 
-    def find() -> NDArray[np.int64]:
+    def find() -> "NDArray[np.int64]":  # quoted, or it would be evaluated on each day
         city = population.city
         regroups = np.array([population.blueprint.kind(name).regroup for name in city.kinds])
         places = np.flatnonzero(regroups[city.place_kind])

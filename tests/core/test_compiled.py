@@ -87,6 +87,21 @@ def test_a_users_own_numba_code_can_call_helpers_that_call_others():
     assert numba.njit(lambda outer: row_sum(outer, 1))(outer_of(TABLE, True)) == 6 + 7 - 6 + 10
 
 
+@internal
+def say(number):
+    print(max(number, 2))
+
+
+@kernel
+def speak(number: int) -> None:
+    say(number)
+
+
+def test_a_helper_can_print(capsys):
+    speak(3)
+    assert capsys.readouterr().out == "3\n"
+
+
 def test_an_inline_helper_travels_by_name():
     assert pickle.loads(pickle.dumps(fold)) is fold
 

@@ -22,14 +22,14 @@ def prepare():
     return lambda number: (away, 2 * number)
 
 {before}
-with warnings.catch_warnings(record=True) as raised, in_advance(prepare) as finish:
+with warnings.catch_warnings(record=True) as raised, in_advance(prepare) as start:
     result = {call}
 done.set()
 print(json.dumps([result, len(raised), len(psutil.Process().children())]))
 """
 
 
-def outcome(preparing="", before="", call="finish(4)", threads="2"):
+def outcome(preparing="", before="", call="start(4)()", threads="2"):
     """Run in a process of its own, since the one of the tests may have threads."""
     script = SCRIPT.format(preparing=preparing, before=before, call=call)
     environment = os.environ | {"NUMBA_NUM_THREADS": threads}
@@ -54,6 +54,11 @@ def test_a_fork_does_the_work_in_silence_and_is_gone_afterwards():
 )
 def test_the_work_is_done_here_if_a_fork_cannot_do_it(case):
     assert outcome(**case) == [[False, 8], 0, 0]
+
+
+def test_an_argument_that_cannot_travel_is_used_here():
+    local = "type('Local', (), {'__rmul__': lambda self, other: 8})()"
+    assert outcome(call=f"start({local})()") == [[False, 8], 0, 0]
 
 
 def test_a_warning_is_raised_here():
