@@ -24,12 +24,12 @@ ResultT = TypeVar("ResultT")
 def in_advance(
     prepare: Callable[[], Callable[..., ResultT]], *, fork: bool = True
 ) -> Iterator[Callable[..., Callable[[], ResultT]]]:
-    """Have a fork call `prepare` while the block runs, and then, once, the function that it returns.
+    """Have a fork call `prepare` while the block runs, and later the function that it returns.
 
     The arguments and the result travel by pickle, and neither function may have other effects.
 
     Yields:
-        A function that starts that call with its arguments, and returns one that awaits the result.
+        A function that starts that one call with its arguments, and returns one that awaits it.
     """
     ours, theirs = Pipe()
     child = _fork() if fork else None
