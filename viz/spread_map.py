@@ -46,11 +46,13 @@ def spread_map(ensemble: Ensemble) -> Figure:
     halo = [withStroke(linewidth=2, foreground="white")]
     for number in _apart(km):
         gap = 0.35 * size[number] ** 0.5 + 1
+        at_east_edge = km[:, 0].max() - km[number, 0] < _NAMES_APART * np.ptp(km, axis=0).max()
         grid[0].annotate(
             areas["area"].iloc[number],
             km[number],
-            xytext=(gap, -gap),
+            xytext=(0, -1.5 * gap) if at_east_edge else (gap, -gap),
             textcoords="offset points",
+            ha="center" if at_east_edge else "left",
             va="top",
             size="small",
             path_effects=halo,

@@ -5,6 +5,7 @@ it is.
 """
 
 import json
+from dataclasses import fields
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -40,7 +41,8 @@ INDEX = "workspace.json"
 MOST_OWN = 20
 
 _KIND = "hayari-workspace"
-_DECISION_TABLES = ("fit", "forecast", "outlook", "curves", "delay", "hindcast")
+_DECISION_TABLES = [each.name for each in fields(Decision) if each.type is pd.DataFrame]
+_DECISION_FACTS = [e.name for e in fields(Decision) if e.type not in (pd.DataFrame, Comparison)]
 
 _Caveats = Annotated[list[list[str]], Field(min_length=1, max_length=100)]
 """Those of each scenario of a comparison."""
@@ -224,16 +226,8 @@ def _write_data(saved: SavedObservations, files: dict[str, bytes]) -> _Data:
         files |= _under("decision", _csv_files(tables) | scenario_files(choices, "choices"))
         decided = _Decided(
             question=question,
-            place=done.place,
-            today=done.today,
-            doubts=done.doubts,
-            caveats=done.caveats,
-            notes=done.notes,
-            unit=done.unit,
-            series=done.series,
-            reports=done.reports,
-            reporting_sources=done.reporting_sources,
             caveats_of_arms=_write_comparison(done.comparison, "decision", files),
+            **{name: getattr(done, name) for name in _DECISION_FACTS},
         )
     return _Data(
         files=[str(each) for each in saved.uploads],
@@ -264,19 +258,9 @@ def _read_decision(given: _Decided, folder: Path) -> Decided:
         table = tables[name] = read_written(folder / f"{name}.csv")
         for column in table.columns[table.columns.str.endswith("date")]:
             table[column] = pd.to_datetime(table[column], format="%Y-%m-%d")
-    decision = Decision(
-        place=given.place,
-        today=given.today,
-        comparison=read_comparison(folder, given.caveats_of_arms),
-        doubts=given.doubts,
-        caveats=given.caveats,
-        notes=given.notes,
-        unit=given.unit,
-        series=given.series,
-        reports=given.reports,
-        reporting_sources=given.reporting_sources,
-        **tables,
-    )
+    facts = {name: getattr(given, name) for name in _DECISION_FACTS}
+    comparison = read_comparison(folder, given.caveats_of_arms)
+    decision = Decision(comparison=comparison, **facts, **tables)
     return Decided.of((given.question, _scenario(folder, "choices")), decision)
 
 
