@@ -13,7 +13,8 @@ from typing import Any, Literal, NamedTuple, get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from ..core.compiled import inline, kernel
+from ..core.compiled import inline, internal, kernel
+from ..core.intrinsics import prefetch
 from .selection import Mask
 
 Channel = Literal[
@@ -180,6 +181,15 @@ def factor_of(factors: Factors, channel: int, person: int, activity: int) -> flo
             selected = rule["mask"] == _NONE or factors.masks[rule["mask"], person]
             product *= factor * selected + (not selected)  # a branch on a mask is a coin toss
     return product
+
+
+@internal
+def prefetch_factors(factors: Factors, person: int) -> None:
+    """Load what `factor_of` will read of a person."""
+    for mask in range(len(factors.masks)):
+        prefetch(factors.masks[mask], person)
+    for row in range(len(factors.rows)):
+        prefetch(factors.rows[row], person)
 
 
 @inline

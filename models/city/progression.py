@@ -6,7 +6,7 @@ from numpy import uint64
 from ...agents.roles import MINUTES_PER_DAY
 from ...core.compiled import internal, subroutine
 from ...core.intrinsics import prefetch
-from ...policies.factors import ATTENDANCE, REMOTE, factor_of
+from ...policies.factors import ATTENDANCE, REMOTE, factor_of, prefetch_factors
 from ..progression import change_state, next_state
 from .batch import LARGEST_BATCH, Batch
 from .prefetching import AHEAD, prefetch_person
@@ -56,6 +56,7 @@ def _live_in_states(
         kept += not lasts
     for index in range(waiting):
         prefetch(world.town.room_of, people["waiting"][index])
+        prefetch_factors(day.factors, people["waiting"][index])
         schedule(world.agenda, people["waiting"][index], people["next_day"][index])
     return kept, spells
 

@@ -18,7 +18,13 @@ from ...agents.roles import MINUTES_PER_DAY
 from ...core.compiled import internal
 from ...core.intrinsics import prefetch
 from ...core.random import below, exponential, fold, uniform
-from ...policies.factors import INFECTIOUSNESS, PROTECTION, SUSCEPTIBILITY, factor_of
+from ...policies.factors import (
+    INFECTIOUSNESS,
+    PROTECTION,
+    SUSCEPTIBILITY,
+    factor_of,
+    prefetch_factors,
+)
 from ...spaces.activities import AT_HOME
 from .batch import Batch
 from .routines import may_go, schedule_of, whereabouts
@@ -35,7 +41,7 @@ def transmit(world: World, day: Day, batch: Batch, spells: int) -> None:
         count = _wait_for_attempts(world.town, batch, count)
         _aim(world.town, batch, count)
         _find_targets(world, batch, count)
-        for index in range(_keep_open_targets(world, attempts, count)):
+        for index in range(_keep_open_targets(world, day, attempts, count)):
             _thin(world, day, stays, attempts["open_stay"][index], attempts["target"][index])
         count = _keep_likely(batch, count)
 
@@ -112,7 +118,7 @@ def _find_targets(world: World, batch: Batch, count: int) -> None:
 
 
 @internal
-def _keep_open_targets(world: World, attempts: np.void, count: int) -> int:
+def _keep_open_targets(world: World, day: Day, attempts: np.void, count: int) -> int:
     """List the attempts whose targets can still be infected."""
     health, kept = world.health, 0
     anyone = world.probing or health.course.wanes
@@ -122,6 +128,7 @@ def _keep_open_targets(world: World, attempts: np.void, count: int) -> int:
         kept += anyone | (health.state[target >> ACTIVITY_BITS] == health.course.susceptible)
     for index in range(kept):
         prefetch(world.town.routine, attempts["target"][index] >> ACTIVITY_BITS)
+        prefetch_factors(day.factors, attempts["target"][index] >> ACTIVITY_BITS)
     return kept
 
 
