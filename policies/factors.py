@@ -107,6 +107,8 @@ class Layout:
 
         They are yesterday's very object if they come from the same rules and arrays.
         """
+        if not (contributions or self._rules):
+            return self._latest
         rules, ceiling = [], 1.0
         masks: dict[int, tuple[int, Mask]] = {}  # by identity, since rules may share one
         rows: list[NDArray[np.float32] | Few] = []

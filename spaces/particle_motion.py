@@ -183,7 +183,7 @@ def collide(discs: Discs, pairs: NDArray[np.uint64]) -> int:
         gap = discs.position[one] - discs.position[other]
         parting = _dot(discs.velocity[one] - discs.velocity[other], gap)
         collides = (parting < 0) | (not discs.only_approaching)
-        share = collides * parting / max(_dot(gap, gap), 1e-300)
+        share = (parting if collides else 0.0) / max(_dot(gap, gap), 1e-300)
         impulse = complex(share * gap.real, share * gap.imag)
         discs.velocity[one] -= impulse
         discs.velocity[other] += impulse

@@ -16,7 +16,7 @@ from ..progression import change_state, next_state, redraw_days, shedding_of
 
 ACTIVITY = AT_LEISURE  # what policies take a particle to be doing: it is out, among strangers
 COLLISIONS, INFECTIONS = range(2)  # positions in `Outbreak.tally`
-_BLOCK = 32
+_BLOCK = 64
 
 CLOCK = np.dtype([("since", np.float64), ("changes", np.int64)])
 
@@ -98,9 +98,9 @@ def progress(outbreak: Outbreak, factors: Factors, present: NDArray[np.bool_], f
 def _first_due(due: NDArray[np.float64], person: int, time: float) -> int:
     """Return the first from `person` on who is due before a time, or else the number of people."""
     while person + _BLOCK <= len(due):  # few are, so vector instructions skip whole blocks
-        found = 0
-        for offset in range(_BLOCK):
-            found += due[np.uint64(person + offset)] < time
+        found, block = 0, due[person : person + _BLOCK]
+        for offset in range(len(block)):
+            found += block[offset] < time
         if found:
             break
         person += _BLOCK
