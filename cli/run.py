@@ -68,7 +68,10 @@ def _prepare_report(
     scenario: "Scenario",
 ) -> Callable[["Ensemble"], tuple["Report", "pd.DataFrame"]]:
     """Do what needs no run: load the drawing library, and solve the equations."""
+    from ..core.compiled import unless_uncompiled
     from ..viz.run_report import matching_equations, outcome_table, run_report
 
-    equations = matching_equations(scenario)
+    equations = None
+    with unless_uncompiled():  # the runs are compiling the same kernels, so it waits for theirs
+        equations = matching_equations(scenario)
     return lambda ensemble: (run_report(ensemble, equations).drawn(), outcome_table(ensemble))

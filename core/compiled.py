@@ -3,7 +3,7 @@
 import hashlib
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache, wraps
 from pathlib import Path
 from typing import Any, TypeVar
@@ -58,6 +58,21 @@ def on_compiling(announce: Callable[[str], None]) -> Iterator[None]:
     """Pass `announce` the name of each kernel that is not cached, as its compilation starts."""
     with event.install_listener("numba:compile", _Announcer(announce)):
         yield
+
+
+@contextmanager
+def unless_uncompiled() -> Iterator[None]:
+    """Leave the block, with no error, at the first kernel that is not cached."""
+
+    def refuse(name: str) -> None:
+        raise _UncompiledError(name)
+
+    with suppress(_UncompiledError), on_compiling(refuse):
+        yield
+
+
+class _UncompiledError(Exception):
+    pass
 
 
 class _Announcer(event.Listener):

@@ -10,7 +10,7 @@ from pathlib import Path
 import numba
 import pytest
 
-from hayari.core.compiled import on_compiling
+from hayari.core.compiled import on_compiling, unless_uncompiled
 
 SOURCE = """
 from hayari.core.compiled import kernel
@@ -106,3 +106,12 @@ def test_a_chosen_folder_is_the_only_one_used(compiles, tmp_path, monkeypatch):
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path / "chosen"))
     assert [compiles(), compiles()] == [True, False]
     assert len(list((tmp_path / "chosen").rglob("*.nbc"))) == 1
+
+
+def test_a_block_can_give_up_at_a_kernel_that_is_not_cached(compiles):
+    finished = []
+    for _ in range(2):
+        with unless_uncompiled():
+            finished.append(compiles())
+        finished.append(compiles())
+    assert finished == [True, False, False]
