@@ -11,6 +11,7 @@ _PER_ACTIVITY = 4
 _PER_PLACE = 40
 _PER_PERSON_RUNNING = 58  # their health, the log of infections, policies and the final tables
 _PER_PERSON_BUILDING = 90  # in the one region, or the whole town, that is being built
+_LIBRARIES = 600 * 2**20  # what a command has yet to load when it first looks
 
 built: dict[str, int] = {}
 """The bytes of each city that this process keeps. A large one reuses or replaces them."""
@@ -36,7 +37,8 @@ def check_memory(blueprint: Blueprint) -> None:
     people, peak, kept = blueprint.people, peak_bytes(blueprint), sum(built.values())
 
     def remedy(available: int) -> str:
-        fitting = int(0.9 * people * (available + kept) / peak)  # what is free keeps changing
+        free = 0.9 * (available + kept - _LIBRARIES)  # what is free keeps changing
+        fitting = int(people * free / peak)
         if fitting < blueprint.smallest_sample:
             return ""
         step = 10 ** max(int(math.log10(fitting)) - 1, 0)

@@ -15,6 +15,7 @@ from ..spaces.plan import Name, Region
 from .roles import Role, Travel
 
 _NEAREST_KM = 100  # closer regions draw no more long trips than one at this distance
+_MOST_NAMED = 4
 
 _Factor = Annotated[float, Field(ge=0, le=1e6)]
 
@@ -76,6 +77,19 @@ def commuters_between(regions: Sequence[Region], rows: Sequence[Commute]) -> NDA
             cause = f"{leaving:,.0f} commute from '{region.name}', where {region.population:,} live"
             raise mistake("commuting", cause)
     return flows
+
+
+def without_commuters(regions: Sequence[Region], rows: Sequence[Commute]) -> list[str]:
+    """Return a caveat if a table of commuting seems to have been made for other regions."""
+    homes = {prefecture(name) or name for name in {row.home for row in rows}}
+    names = [each.name for each in regions if (prefecture(each.name) or each.name) not in homes]
+    if not (rows and names):
+        return []
+    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+    return [
+        f"city.commuting has no row whose home is {', '.join(names[:_MOST_NAMED])}{more}, so "
+        "nobody commutes from there. If that is meant, give a row with 0 commuters"
+    ]
 
 
 def long_trip_shares(regions: Sequence[Region], long_trips: float) -> NDArray[np.float64]:

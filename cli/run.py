@@ -39,7 +39,7 @@ def run(
     loaded = options.open_scenario(scenario, sets, plugins)
     draws = options.open_posterior(posterior)
     from ..core.forks import in_advance
-    from ..experiments.ensembles import settle, simulate
+    from ..experiments.ensembles import settle, simulate, unfinished
 
     settled = settle(loaded, runs=runs, seed=seed)
     early = jobs != 1 and 0 < getattr(settled, "population", 0) <= _MOST_PEOPLE_TWICE
@@ -62,6 +62,8 @@ def run(
         with publish(context, folder, files, report, settled.seed):
             print_table(outcomes.rename(columns={"Low": "5%", "High": "95%"}))
             print_expected_error(ensemble.runs)
+            if note := unfinished(ensemble):
+                typer.echo(f"\n{note}")
 
 
 def _prepare_report(

@@ -7,7 +7,7 @@ from ..core.errors import HayariError
 from ..core.outcomes import MONEY
 from ..core.scaling import table_scaled_up
 from ..core.wording import counted, shown
-from ..experiments.ensembles import Ensemble
+from ..experiments.ensembles import Ensemble, unfinished
 from ..experiments.outcomes import cut_short, outcome_label
 from ..models.prices import prices_of
 from ..models.scenario import Scenario
@@ -103,13 +103,8 @@ def _note_runs(report: Report, ensemble: Ensemble) -> None:
             f"In {minor} of {runs} runs the outbreak stayed below a tenth of the largest. "
             "Those runs are included in every number here."
         )
-    infected = ensemble.curves("infected")
-    peaks = infected.max(axis=1).clip(10 * ensemble.scenario.scale)
-    if unfinished := int((infected[:, -1] > 0.1 * peaks).sum()):
-        report.text(
-            f"In {unfinished} of {runs} runs the outbreak is still well under way on the last "
-            "day, so the totals are not final."
-        )
+    if note := unfinished(ensemble):
+        report.text(note)
     if ensemble.draws is not None:
         report.text(
             f"Each run drew {', '.join(ensemble.draws.columns)} from a posterior, so the bands "

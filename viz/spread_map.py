@@ -1,5 +1,6 @@
 """Maps of an outbreak as it crosses a city of regions."""
 
+import datetime as dt
 from typing import Any
 
 import numpy as np
@@ -37,7 +38,7 @@ def spread_map(ensemble: Ensemble) -> Figure:
     look: dict[str, Any] = {"cmap": colors, "norm": norm, "edgecolors": MUTED, "linewidths": 0.4}
     for axes, day, shown in zip(grid, days, rate.T, strict=False):
         circles = axes.scatter(km[:, 0], km[:, 1], s=size, c=shown, plotnonfinite=True, **look)
-        axes.set(title=f"Day {day}", xticks=[], yticks=[])
+        axes.set(title=_title(ensemble, day), xticks=[], yticks=[])
         axes.set_aspect("equal", "datalim")
         axes.margins(0.07 + 0.8 / len(people))
         axes.spines[:].set(visible=True, color=MUTED, linewidth=0.4)
@@ -60,6 +61,11 @@ def spread_map(ensemble: Ensemble) -> Figure:
     label = "Infected, for each 100,000 people"
     figure.colorbar(circles, ax=grid, label=label, shrink=0.6, aspect=30, format="{x:,g}")
     return figure
+
+
+def _title(ensemble: Ensemble, day: int) -> str:
+    start = ensemble.scenario.start_date
+    return f"Day {day}" + (f", {start + dt.timedelta(day - 1)}" if start else "")
 
 
 def _days(ensemble: Ensemble) -> list[int]:

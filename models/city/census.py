@@ -1,5 +1,6 @@
 """Filling a scenario's city from the census, whenever a file or a caller names its place."""
 
+import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,10 @@ from ..keys import assigned, opened
 from ..layered import Layered
 
 _TABLES = {"city.ages", "city.households", "city.places"}
+_DERIVED = re.compile(
+    r"city\.(ages|households|places|regions|commuting|local_roles|long_trips"
+    r"|roles\.[^.]+\.(weight|travel))"
+)
 
 
 class _City(Settings):
@@ -38,7 +43,8 @@ def with_census(
 ) -> dict[str, Any]:
     """Return unchecked settings with the tables of their place, if `keys` choose one anew.
 
-    Whatever the user gave stays. A saved scenario gives all its tables, and so reads no file.
+    Whatever the user gave stays, and what they set to None is the place's again. A saved scenario
+    gives all its tables, and so reads no file.
     """
     city = opened(table["city"]) if isinstance(table.get("city"), Settings | Mapping) else {}
     if city.get("place") is None:
@@ -46,14 +52,16 @@ def with_census(
     given = {name: city[name] for name in _City.model_fields if name in city}
     needed = validate(_Needed, {"city": given, "sources": table.get("sources", {})})
     wanted, sources = place_names(city["place"]), dict(needed.sources)
-    if keys >= _TABLES:
+    cleared = {key for key in keys if _DERIVED.fullmatch(key) and _is_absent(table, key)}
+    if keys - cleared >= _TABLES:
         _check_copy(wanted, sources)
         return table
     before = opened(getattr(parent, "city", {}))
     for name in ("population", "houses"):
         if city.get(name) is not None and str(city[name]) != str(before.get(name)):
             raise HayariError(f"city.{name}: city.place sets the size. For fewer, set city.sample")
-    if wanted == before.get("place") and "city.census" not in keys:
+    is_anew = wanted != before.get("place") or "city.census" in keys
+    if not (is_anew or cleared):
         return table
 
     names = needed.city.census
@@ -62,7 +70,7 @@ def with_census(
     places = _find(wanted, names)
     table = assigned(table, ("city", "census"), _holding_figures(names) or None)
     own = keys | {key for key, source in sources.items() if source == "user"}
-    own -= {"city.population"}
+    own -= {"city.population", *cleared}
     if "city.areas" in own and city.get("areas"):
         if len(places) > 1:
             raise HayariError("city.areas: is for a single place; prefectures are one area each")
@@ -70,11 +78,17 @@ def with_census(
     roles, several = needed.city.roles, len(places) > 1
     derived = derive_regions(places, roles) if several else derive(places[0], roles)
     for name, value, source in derived:
-        if (key := f"city.{name}") not in own:
+        if (key := f"city.{name}") in cleared or (is_anew and key not in own):
             table = assigned(table, tuple(key.split(".")), value)
             table = assigned(table, ("sources", key), source)
     found = f"{len(places)} prefectures" if several else places[0]
     return assigned(table, ("sources", "city.place"), f"{_mark(wanted)}, {found}")
+
+
+def _is_absent(table: Any, key: str) -> bool:
+    for name in key.split("."):
+        table = opened(table).get(name) if isinstance(table, Settings | Mapping) else None
+    return table is None
 
 
 def _mark(wanted: str) -> str:

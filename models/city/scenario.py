@@ -13,7 +13,7 @@ from ...agents.blueprint import Blueprint
 from ...agents.families import ADULT_AGE, AgeGroup, HouseholdType
 from ...agents.footprint import check_memory
 from ...agents.people import People
-from ...agents.regions import Commute, LocalRole
+from ...agents.regions import Commute, LocalRole, without_commuters
 from ...core.conditions import Condition
 from ...core.dated import Date, Dated, DateOf, key_given
 from ...core.days import DayType
@@ -205,7 +205,12 @@ class CityScenario(AgentScenario):
         """Return a warning for each setting that cannot take effect, or is too small to scale."""
         regroups = any(kind.regroup for kind in self.city.kinds.values())
         traces = any(each.type_name == "contact-tracing" for each in self.policies.values())
-        return super().caveats() + self.too_small_to_scale + [_TRACED] * (regroups and traces)
+        own = self.too_small_to_scale + self._without_commuters + [_TRACED] * (regroups and traces)
+        return super().caveats() + own
+
+    @cached_property
+    def _without_commuters(self) -> list[str]:
+        return without_commuters(self.city.regions, self.city.commuting)
 
     def check_memory(self) -> None:
         """Refuse a city that will not fit in memory."""

@@ -330,15 +330,41 @@ def test_flows_that_cannot_act_draw_a_warning(tmp_path):
     assert "city.commuting has no effect: the city is one" in japan(27, commuting=file).caveats()[0]
 
 
+def test_none_returns_to_what_the_place_gives(tmp_path):
+    usual = japan(CAPITAL)
+    own = {"commuting": flows_file(tmp_path, ",Chiba,,Tokyo,9"), "long_trips": 0.01}
+    own |= {"roles.worker.weight": 0.1}
+    changed = load_scenario(usual, {f"city.{key}": value for key, value in own.items()})
+    back = load_scenario(changed, {"city.commuting": None})
+    assert back.city.commuting == usual.city.commuting != changed.city.commuting
+    assert back.source_of("city.commuting").startswith("fitted")
+    assert back.city.long_trips == 0.01
+    cleared = dict.fromkeys(f"city.{key}" for key in (*own, "ages", "local_roles"))
+    assert load_scenario(changed, cleared).city == usual.city == japan(CAPITAL, commuting=None).city
+    assert japan("Tokyo", commuting=None).city == japan("Tokyo").city
+
+
+def test_a_prefecture_that_the_flows_leave_out_draws_a_caveat(tmp_path):
+    def caveats(scenario):
+        return [each for each in scenario.caveats() if "nobody commutes" in each]
+
+    rows = [",埼玉県,,東京都,900", ",Tokyo,,Chiba,80", ",Kanagawa,,Tokyo,900"]
+    (caveat,) = caveats(japan(CAPITAL, commuting=flows_file(tmp_path, *rows)))
+    assert "whose home is Chiba, so" in caveat
+    assert not caveats(japan(CAPITAL, commuting=flows_file(tmp_path, *rows, ",Chiba,,Tokyo,0")))
+    assert not caveats(nation())
+
+
 def test_a_city_too_large_is_refused_with_a_sample_that_fits(monkeypatch):
     everyone = load_scenario(nation(), {"city.sample": None})
     monkeypatch.setattr(footprint, "built", {})
     monkeypatch.setattr(limits, "available_memory", lambda: 22 * 2**30)
     everyone.check_memory()
-    monkeypatch.setattr(limits, "available_memory", lambda: 2**30)
+    monkeypatch.setattr(limits, "available_memory", lambda: 2 * 2**30)
     with pytest.raises(HayariError, match="126,146,099 people needs about") as refusal:
         everyone.create_model()
     sample = int(re.search(r"city\.sample = ([\d_]+) would fit", str(refusal.value))[1])
+    monkeypatch.setattr(limits, "available_memory", lambda: 1450 * 2**20)  # once libraries load
     load_scenario(everyone, {"city.sample": sample}).check_memory()
     with pytest.raises(HayariError, match="would fit"):
         load_scenario(everyone, {"city.sample": sample * 5 // 4}).check_memory()

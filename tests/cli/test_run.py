@@ -15,6 +15,7 @@ def test_run_prints_the_headlines_and_its_scenario_repeats_it(tmp_path):
     first = hayari("run", "oshima", *QUICK, "--seed", 9, "--out", tmp_path / "a")
     assert (first.status, first.out.split()[-1]) == (0, str(tmp_path / "a" / "report.html"))
     assert "Infected at the peak" in first.out
+    assert "the totals are not final" in first.out
     results = open_results(tmp_path / "a")
     daily = results.table("daily")
     assert list(daily)[:8] == ["run", "day", *"SEIRD", "new_infections"]
