@@ -44,6 +44,14 @@ class Town(NamedTuple):
     halls: NDArray[np.void]  # by room; empty in a city whose groups never mix
     timetable: Timetable
 
+    @classmethod
+    def empty(cls) -> Self:
+        """Return one with no people, whose arrays have the usual types."""
+        codes, rooms = np.zeros(0, np.uint8), np.zeros(0, np.int32)
+        age = district = frozen(codes.copy())
+        halls, timetable = np.zeros(0, _HALL), Timetable.empty(0, 0)
+        return cls(codes, age, district, rooms.reshape(0, 0), rooms, rooms, halls, timetable)
+
 
 class Population:
     """Everyone in a city. It never changes, so runs and their copies share it.

@@ -40,13 +40,16 @@ class Timetable(NamedTuple):
     visit_count: NDArray[np.int64]  # [day type, routine]
 
     @classmethod
+    def empty(cls, roles: int, activities: int) -> Self:
+        """Make room for a visit for each activity."""
+        shape = 2 * WHILE_CONFINED, 2 * roles
+        return cls(np.zeros((*shape, activities), _VISIT), np.zeros(shape, np.int64))
+
+    @classmethod
     def of(cls, roles: Sequence[Role], activities: Activities) -> Self:
         """Lay out `roles`."""
-        shape = 2 * WHILE_CONFINED, 2 * len(roles)
-        timetable = cls(
-            np.zeros((*shape, len(activities.names)), _VISIT), np.zeros(shape, np.int64)
-        )
-        for schedule, code in np.ndindex(shape):
+        timetable = cls.empty(len(roles), len(activities.names))
+        for schedule, code in np.ndindex(timetable.visit_count.shape):
             confined, day_type = divmod(schedule, WHILE_CONFINED)
             role, rides = divmod(code, 2)
             rows = [

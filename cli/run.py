@@ -42,6 +42,8 @@ def run(
     from ..experiments.ensembles import settle, simulate, unfinished
 
     settled = settle(loaded, runs=runs, seed=seed)
+    if jobs != 1:
+        _compile_on_two_cores(context, settled)
     early = jobs != 1 and 0 < getattr(settled, "population", 0) <= _MOST_PEOPLE_TWICE
     if early:
         # Both processes need these. Mesa inspects the stack as it loads, so is quicker from here.
@@ -66,10 +68,24 @@ def run(
                 typer.echo(f"\n{note}")
 
 
+def _compile_on_two_cores(context: typer.Context, scenario: "Scenario") -> None:
+    """On a city's first run, leave the day's kernel to a spare core, and start on the others."""
+    from ..models.city.scenario import CityScenario
+
+    if isinstance(scenario, CityScenario):
+        from ..models.city.warming import warming
+        from ..models.made.runge_kutta import solve_chain
+
+        if context.with_resource(warming(scenario.all_strains)):
+            solve_chain([1, 0, 0], [0], [1], 0)  # for the report's equations
+
+
 def _prepare_report(
     scenario: "Scenario",
 ) -> Callable[["Ensemble"], tuple["Report", "pd.DataFrame"]]:
     """Do what needs no run: load the drawing library, and solve the equations."""
+    import scipy.integrate  # noqa: F401 - the solver, even if it cannot be used yet
+
     from ..core.compiled import unless_uncompiled
     from ..viz.run_report import matching_equations, outcome_table, run_report
 

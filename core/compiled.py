@@ -12,6 +12,7 @@ import numba
 from numba.core import event
 
 from .addressed import pass_by_address_if_nested
+from .forks import alongside
 from .kernel_cache import KernelCache
 from .linking import HelperCompiler, HelperType, KernelCompiler
 
@@ -69,6 +70,30 @@ def unless_uncompiled() -> Iterator[None]:
 
     with suppress(_UncompiledError), on_compiling(refuse):
         yield
+
+
+@contextmanager
+def compiling_aside(compiled: Any, *arguments: Any) -> Iterator[bool]:
+    """Have a spare core compile a kernel while the block runs. The first call to it waits for that.
+
+    The kernel is called with these arguments, which must give it nothing to do.
+
+    Yields:
+        Whether it had yet to be compiled.
+    """
+    is_cached = False
+    with unless_uncompiled():
+        compiled(*arguments)
+        is_cached = True
+    if is_cached:
+        yield False
+        return
+    with alongside(lambda: compiled(*arguments)) as wait:
+        compiled._cache.writers.append(wait)
+        try:
+            yield True
+        finally:
+            compiled._cache.writers.remove(wait)
 
 
 class _UncompiledError(Exception):

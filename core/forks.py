@@ -54,10 +54,47 @@ def in_advance(
         yield start
     finally:
         if child:
-            with suppress(ProcessLookupError, ChildProcessError):
-                os.kill(child, signal.SIGKILL)
-                os.waitpid(child, 0)
+            _end(child)
         ours.close()
+
+
+@contextmanager
+def alongside(task: Callable[[], object]) -> Iterator[Callable[[], None]]:
+    """Have a fork, if there can be one, call `task` to fill a cache while the block runs.
+
+    Yields:
+        A function that returns once the fork has ended.
+    """
+    child = _fork()
+    if child == 0:
+        try:
+            _silence()
+            task()
+        finally:
+            os._exit(0)
+
+    def wait() -> None:
+        with suppress(ChildProcessError):  # a later fork has inherited this function
+            if child:
+                os.waitid(os.P_PID, child, os.WEXITED | os.WNOWAIT)
+
+    try:
+        yield wait
+    finally:
+        if child:
+            _end(child)
+
+
+def _end(child: int) -> None:
+    with suppress(ProcessLookupError, ChildProcessError):
+        os.kill(child, signal.SIGKILL)
+        os.waitpid(child, 0)
+
+
+def _silence() -> None:
+    nowhere = os.open(os.devnull, os.O_RDWR)
+    for stream in range(3):
+        os.dup2(nowhere, stream)
 
 
 def _fork() -> int | None:
@@ -71,9 +108,7 @@ def _fork() -> int | None:
 def _serve(prepare: Callable[[], Callable[..., Any]], parent: Connection) -> NoReturn:
     """Answer one call, in silence, and end without any of the parent's tidying up."""
     try:
-        nowhere = os.open(os.devnull, os.O_RDWR)
-        for stream in range(3):
-            os.dup2(nowhere, stream)
+        _silence()
         with warnings.catch_warnings(record=True) as raised:
             result = prepare()(*parent.recv())
         if not raised:

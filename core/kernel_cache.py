@@ -84,10 +84,13 @@ class KernelCache(caching.FunctionCache):
         folders = _folders(function)
         self._cache_path = folders[-1]
         self._cache_file = _Folders(folders, self._impl.filename_base)
+        self.writers: list[Callable[[], None]] = []  # each waits for a process that is filling it
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         """Load machine code, without first importing all that numba would need to compile it."""
         rtsys.initialize(context)
+        for wait in self.writers:
+            wait()
         return self._load_overload(signature, context)
 
 

@@ -183,8 +183,8 @@ class Engine(Copyable):
         """Let the infected follow their routines, shed and change state, and infect others."""
         if len(places := regrouping_places(self.population)):
             regroup(self.world, self.day, places, self.population.town.roster)
-        if lingering := self._filled("lingering"):
-            self._make_room(lingering)
+        if self.world.decay_minutes:  # on day 1 too, when `live_the_day` may still be compiling
+            self._make_room(self._filled("lingering"), 0)
             stages.deliver_lingering(self.world, self.day)
         self.world = self._lanes.run_day(self.world, self.day)
 

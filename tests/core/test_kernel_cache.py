@@ -3,6 +3,7 @@
 import errno
 import importlib.util
 import os
+import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -115,3 +116,24 @@ def test_a_block_can_give_up_at_a_kernel_that_is_not_cached(compiles):
             finished.append(compiles())
         finished.append(compiles())
     assert finished == [True, False, False]
+
+
+ASIDE = """
+import psutil
+from hayari.core.compiled import compiling_aside, on_compiling
+from tripling import triple
+
+here = []
+with compiling_aside(triple, 0) as needed, on_compiling(here.append):
+    result = triple(2)
+print(needed, result, len(here), len(psutil.Process().children()))
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
+@pytest.mark.parametrize(("threads", "compiled_here"), [("1", 1), ("2", 0)])
+def test_a_kernel_is_compiled_aside_if_a_core_is_spare(threads, compiled_here, tmp_path):
+    (tmp_path / "tripling.py").write_text(SOURCE, "utf-8")
+    options = {"cwd": tmp_path, "env": os.environ | {"NUMBA_NUM_THREADS": threads}, "text": True}
+    printed = [subprocess.check_output([sys.executable, "-c", ASIDE], **options) for _ in range(2)]
+    assert printed == [f"True 6 {compiled_here} 0\n", "False 6 0 0\n"]
