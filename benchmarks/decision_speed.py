@@ -50,7 +50,7 @@ if __name__ == "__main__":
     parser.add_argument("--particles", action="store_true", help="compare 320 and 3,200 too")
     with_more = parser.parse_args().particles
     measured("--as-of 2019-01-13 --particles 20 --runs 2")  # compiles
-    report("--as-of 2019-03-10")
+    few = report("--as-of 2019-01-13")
     if with_more:
-        few, many = report("--as-of 2019-01-13"), report("--as-of 2019-01-13 --particles 3200")
+        many = report("--as-of 2019-01-13 --particles 3200")
         print(f"Ten times the particles cost {many / few:.1f} times as much.")

@@ -213,9 +213,8 @@ def _chosen(
     first_cases: int | None = None,
     durations: str = EXPONENTIAL,
 ) -> pd.DataFrame:
-    rows = errors[
-        (errors[["estimator", "switch", "durations"]] == (estimator, switch, durations)).all(axis=1)
-    ]
+    wanted = pd.Series({"estimator": estimator, "switch": switch, "durations": durations})
+    rows = errors[errors[wanted.index].eq(wanted).all(axis=1)]
     return rows if first_cases is None else rows[rows["first_cases"] == first_cases]
 
 
