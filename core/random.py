@@ -16,6 +16,8 @@ from .seeds import derive_seed
 
 Key = np.uint64
 
+_BITS_OF_ROOT_HALF = np.float64(math.sqrt(0.5)).view(np.int64)
+
 
 def stream(seed: int, *purpose: str | int) -> Key:
     """Return the key of one purpose within a seed."""
@@ -46,7 +48,23 @@ def below(key: Key, bound: int) -> int:
 @inline
 def exponential(key: Key) -> float:
     """Return an exponential variate with mean 1."""
-    return -math.log(uniform(key))
+    return -log(uniform(key))
+
+
+@inline
+def log(x: float) -> float:
+    """Return the logarithm of a normal positive number, to within a few units in the last place.
+
+    Unlike a call to the C library's, it becomes vector instructions in a loop. It splits x into
+    m * 2**power, with m within a factor of √2 of 1, and sums the series of 2 atanh((m-1) / (m+1)).
+    """
+    bits = np.float64(x).view(np.int64)
+    power = bits - _BITS_OF_ROOT_HALF >> 52
+    m = np.int64(bits - (power << 52)).view(np.float64)
+    ratio, series = (m - 1) / (m + 1), 0.0
+    for odd in range(21, 0, -2):
+        series = series * (ratio * ratio) + 2 / odd
+    return power * math.log(2) + ratio * series
 
 
 @inline

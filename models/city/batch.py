@@ -61,6 +61,7 @@ _STAYS = _columns(
 )
 _ATTEMPTS = _columns(
     _MOST_STAYS,
+    key=np.uint64,
     wait=np.float64,
     seat=np.uint32,
     last_seat=np.uint32,

@@ -78,14 +78,17 @@ def _keep_likely(batch: Batch, count: int) -> int:
 @internal
 def _wait_for_attempts(town: Town, batch: Batch, count: int) -> int:
     """Move each listed stay on to its next attempt, and keep those that have not ended by then."""
-    stays, listed, waits, kept = batch.stays, batch.attempts["stay"], batch.attempts["wait"], 0
+    stays, attempts, kept = batch.stays, batch.attempts, 0
+    listed, keys, waits = attempts["stay"], attempts["key"], attempts["wait"]
     for index in range(count):
         prefetch(town.room_start, stays["room"][listed[index]])
-        waits[index] = exponential(stays["key"][listed[index]])
+        keys[index] = stays["key"][listed[index]]
+    for index in range(count):
+        waits[index], keys[index] = exponential(keys[index]), fold(keys[index], 0)
     for index in range(count):
         stay = listed[kept] = listed[index]
         stays["minute"][stay] += waits[index] / stays["rate"][stay]
-        stays["key"][stay] = fold(stays["key"][stay], 0)
+        stays["key"][stay] = keys[index]
         kept += stays["minute"][stay] < stays["end"][stay]
     return kept
 

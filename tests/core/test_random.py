@@ -43,3 +43,11 @@ def test_neighbouring_people_and_purposes_are_uncorrelated():
 
 def test_ensembles_of_neighbouring_seeds_share_no_run():
     assert len({run_seed(seed, run) for seed in range(20) for run in range(200)}) == 4000
+
+
+def test_the_logarithm_agrees_with_the_c_library():
+    rng = np.random.default_rng(0)
+    edges = [2.0**-53, 1 - 2.0**-53, 0.5, 1.0, *np.nextafter(0.5**0.5, [0, 1]), 1e-300, 1e300]
+    numbers = np.array([*edges, *rng.random(2_000), *np.exp(rng.uniform(-37, 0, 2_000))])
+    found = np.array([random.log(each) for each in numbers])
+    np.testing.assert_array_max_ulp(found, np.log(numbers), 4)
