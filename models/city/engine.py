@@ -183,8 +183,10 @@ class Engine(Copyable):
         """Let the infected follow their routines, shed and change state, and infect others."""
         if len(places := regrouping_places(self.population)):
             regroup(self.world, self.day, places, self.population.town.roster)
-        if self.world.decay_minutes:  # on day 1 too, when `live_the_day` may still be compiling
-            self._make_room(self._filled("lingering"), 0)
+        # A call on day 1 compiles its kernel while `live_the_day` may still be on another core.
+        lingering = self._filled("lingering")
+        if lingering or (self.day.number == 1 and self.world.decay_minutes):
+            self._make_room(lingering, 0)
             stages.deliver_lingering(self.world, self.day)
         self.world = self._lanes.run_day(self.world, self.day)
 
@@ -210,7 +212,9 @@ class Engine(Copyable):
         return self.world.events.filled(array)
 
     def _make_room(self, exposures: int = 0, infections: int = 256) -> None:
-        self.world = self.world._replace(events=self.world.events.with_room(exposures, infections))
+        events = self.world.events.with_room(exposures, infections)
+        if events is not self.world.events:
+            self.world = self.world._replace(events=events)
 
 
 def attempts_per_day(population: Population, transmission: Transmission) -> float:

@@ -94,7 +94,7 @@ def breakdowns(log: NDArray[np.void], population: Population, days: int) -> dict
             "secondary_cases": count_codes(day[source_case[source_case != NONE]], days + 1),
         },
     }
-    frames = {name: pd.DataFrame(columns) for name, columns in tables.items()}
+    frames = {name: pd.DataFrame(columns, copy=False) for name, columns in tables.items()}
     return frames | {"chains": chain_counts(log, source_case, population)}
 
 

@@ -97,7 +97,7 @@ class Events(NamedTuple):
                 )
                 grown[name] = np.empty(2 * (filled + needed), array.dtype)
                 grown[name][:filled] = array[:filled]
-        return self._replace(**grown)
+        return self._replace(**grown) if grown else self
 
 
 class World(NamedTuple):
