@@ -57,7 +57,7 @@ MOVES = {
     "region": ["far"],
     "city.regions.2.name": ["Heath"],
     "city.commuting.0.home": ["Moor"],
-    "city.commuting.0.work": ["Moor"],
+    "city.commuting.0.work": ["Coast"],
     "city.local_roles.0.role": ["idle"],
     "origin": ["far"],
     "destination": ["far"],
@@ -144,12 +144,12 @@ def town_of_regions():
     ]
     scenario = town("contact", regions=regions, houses=None, districts=None)
     city = scenario["city"]
-    city["commuting"] = [{"home": "Coast", "work": "Hill", "commuters": 12}]
+    pairs = ("Coast", "Hill"), ("Coast", "Moor"), ("Hill", "Coast"), ("Moor", "Coast")
+    city["commuting"] = [{"home": a, "work": b, "commuters": 120_000} for a, b in pairs]
     city["local_roles"] = [{"district": "Hill", "role": "worker", "relative_weight": 0.5}]
     city["households"][-1]["district"] = "Hill"
     for region in regions:  # a sample, since long trips go by real numbers of people
         region["population"] *= 10_000
-    city["commuting"][0]["commuters"] *= 10_000
     city["places"] = [{"kind": row["kind"], "count": 60_000} for row in city["places"][1:5]]
     visit = {"activity": "leisure", "place": "home", "depart": "09:00", "stay_minutes": 600}
     city["roles"]["idle"]["visits"] = {"call": visit | {"days": "daily"}}
