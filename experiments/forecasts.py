@@ -295,7 +295,8 @@ def _truth(series: pd.Series, first: pd.Timestamp, last: pd.Timestamp) -> _Truth
             "Each forecast saw the versions known when its week was first reported, and is scored "
             "against the latest."
         )
-    days = first_known(series, weeks.index).loc[first:last]
+    days = first_known(series, weeks.index)
+    days = days[(first <= days.index) & (days.index <= last)]  # pandas 2 cannot slice by year 1
     return _Truth(weeks, days[weeks.notna()[days.index]], notes + outliers, caveats + outliers)
 
 
