@@ -7,9 +7,9 @@ that the processor cannot predict would cost more than the arithmetic.
 """
 
 import threading
-from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...agents.population import ACTIVITY_BITS
 from ...agents.roles import MINUTES_PER_DAY
@@ -71,27 +71,31 @@ _ATTEMPTS = _columns(
 )
 
 
-class Batch(NamedTuple):
-    """Tables whose fields are columns, at distances that the compiler knows."""
+_FIRST = np.dtype([("spell", np.int16, _MOST_GROUPS), ("turn", np.int64, MINUTES_PER_DAY)])
+_BATCH = np.dtype(
+    [
+        ("people", _PEOPLE),
+        ("spells", _SPELLS),
+        ("stays", _STAYS),
+        ("attempts", _ATTEMPTS),
+        ("first", _FIRST),  # a group's first spell, and a minute's first turn among the exposures
+    ],
+    align=True,
+)
 
-    people: np.void
-    spells: np.void
-    stays: np.void
-    attempts: np.void
-    first: np.void  # a group's first spell, and a minute's first turn among the exposures
+Batch = np.record
+"""Tables whose fields are columns, at distances that the compiler knows."""
 
 
 class _OfThread(threading.local):
     def __init__(self) -> None:
-        first = np.dtype([("spell", np.int16, _MOST_GROUPS), ("turn", np.int64, MINUTES_PER_DAY)])
-        kinds = _PEOPLE, _SPELLS, _STAYS, _ATTEMPTS, first
-        self.batch = Batch(*(np.zeros(1, kind)[0] for kind in kinds))
-        self.batch.first["spell"] = NONE
+        self.batch = np.zeros(1, _BATCH)
+        self.batch["first"]["spell"] = NONE
 
 
 _of_thread = _OfThread()
 
 
-def own_batch() -> Batch:
-    """Return the calling thread's columns, which all its runs share."""
+def own_batch() -> NDArray[np.void]:
+    """Return the calling thread's `Batch`, which all its runs share, as an array of one."""
     return _of_thread.batch

@@ -13,6 +13,7 @@ from ...core.copying import Copyable, Past, frozen
 from ...core.days import DayTable
 from ...core.errors import HayariError
 from ...core.random import stream
+from ...core.shortcut import Shortcut
 from ...disease.course import Course
 from ...disease.transmission import Transmission
 from ...policies.factors import ATTENDANCE, Factors, PreventedTrips
@@ -47,7 +48,7 @@ class Engine(Copyable):
         self._weigh_rooms(transmission, course)
         self._past = Past()  # of infections
         self._prevented = PreventedTrips()
-        self._lanes = Lanes()
+        self._lanes, self._delivering = Lanes(), Shortcut()
         size, town = len(population), population.town
         self.world = self._world(
             health=Health.susceptible(
@@ -70,8 +71,9 @@ class Engine(Copyable):
     def _weigh_rooms(self, transmission: Transmission, course: Course) -> None:
         self.transmission = transmission
         self._room_weight = frozen(room_hazards(self.population, transmission))
-        self._attempts_per_rate = attempts_per_day(self.population, transmission)
-        self._attempts_per_rate *= course.most_shedding
+        attempts = attempts_per_day(self.population, transmission)
+        self._attempts_per_rate = attempts * course.most_shedding
+        self._mean_attempts_per_rate = attempts * float(course.states["infectiousness"].max())
 
     def set_transmission(self, transmission: Transmission) -> None:
         """Take other factors by setting, between two days."""
@@ -167,8 +169,10 @@ class Engine(Copyable):
                 f"transmission: one case could make {attempts:,.0f} infectious contacts a day, and "
                 f"the limit is {MOST_ATTEMPTS_PER_DAY:,}; lower the rate or the size of the groups"
             )
-        batch = min(int(MOST_ATTEMPTS_PER_DAY / max(attempts, 1)), LARGEST_BATCH)
-        headroom = int(batch * attempts + 10 * math.sqrt(batch * attempts)) + 50
+        mean = rate * self._mean_attempts_per_rate * factors.ceiling  # of a case whose factor is 1
+        batch = min(int(MOST_ATTEMPTS_PER_DAY / max(mean, 1)), LARGEST_BATCH)
+        most = batch * mean + attempts  # the last in a batch may shed the most that anyone can
+        headroom = int(most + 10 * math.sqrt(most)) + 50
         day_type, start = int(self._days.type[number]), (number - 1) * MINUTES_PER_DAY
         self.day = Day(number, day_type, start, rate, factors, batch, headroom)
         self.world.days_missed.fill(0)
@@ -187,7 +191,7 @@ class Engine(Copyable):
         lingering = self._filled("lingering")
         if lingering or (self.day.number == 1 and self.world.decay_minutes):
             self._make_room(lingering, 0)
-            stages.deliver_lingering(self.world, self.day)
+            self._delivering.call(stages.deliver_lingering, self.world, self.day)
         self.world = self._lanes.run_day(self.world, self.day)
 
     def days_lost(self) -> tuple[float, float]:

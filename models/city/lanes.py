@@ -15,14 +15,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.compiled import kernel
+from ...core.shortcut import Shortcut
 from ...core.threads import available_threads, side_by_side
 from ..health import TOTALS
 from .batch import own_batch
 from .stages import live_the_day
 from .transmission import queue
-from .world import AGENDA_DAYS, Day, Events, World
+from .world import AGENDA_DAYS, CACHE_LINE, Day, Events, World
 
-_CACHE_LINE = 128  # bytes, with the neighbour that processors fetch along with one
 _FEWEST_PER_THREAD = 500  # people in a day; with fewer, waking a thread costs more than it saves
 
 
@@ -30,8 +30,8 @@ class Lanes:
     """A run's lanes, kept from day to day for their arrays and their pace."""
 
     def __init__(self) -> None:
-        self._worlds: dict[int, World] = {}
-        self._pace: dict[int, float] = {}  # people a second, lately; cores differ, and change
+        self._lanes: list[_Lane] = []
+        self._shortcut = Shortcut()
 
     def __reduce__(self) -> tuple[type, tuple[()]]:
         return Lanes, ()  # a copy starts with none
@@ -44,25 +44,59 @@ class Lanes:
         threads = 1 if most < 2 or world.health.beds.limited else min(most, available_threads())
         if threads > 1:
             world = self._spread(world, day, listed, threads)
-        return _lived(world, day, 0, len(listed), infects=True)
+        return _lived(self._shortcut, world, day, 0, len(listed), infects=True)
 
     def _spread(self, world: World, day: Day, listed: list[int], threads: int) -> World:
-        paces = [self._pace.get(number) or self._pace.get(0, 1.0) for number in range(threads)]
-        edges, began = _edges(listed, paces), time.perf_counter()
+        lanes = self._lanes
+        while len(lanes) < threads:
+            lanes.append(_Lane(world, lanes[0] if lanes else None))
+        edges = _edges(listed, [lane.pace or 1.0 for lane in lanes[:threads]])
+        began = time.perf_counter()
 
         def spread(number: int) -> World:
-            first, end = edges[number : number + 2]
-            lane = _lane_of(world, self._worlds.get(number))
-            lane = self._worlds[number] = _lived(lane, day, first, end, infects=False)
-            merged = lane if number else merge(world, day, lane)  # the first need not wait its turn
+            lane, (first, end) = lanes[number], edges[number : number + 2]
+            lived = lane.live(world, day, first, end)
+            merged = lived if number else merge(world, day, lived)  # the first need not wait
             pace = (sum(listed[first:end]) + _FEWEST_PER_THREAD) / (time.perf_counter() - began)
-            self._pace[number] = (self._pace.get(number, pace) + pace) / 2
+            lane.pace = ((lane.pace or pace) + pace) / 2
             return merged
 
         merged, *others = side_by_side(spread, threads)
-        for lane in others:
-            merged = merge(merged, day, lane)
+        for lived in others:
+            merged = merge(merged, day, lived)
         return merged
+
+
+class _Lane:
+    """One thread's view of the world. The first writes its events straight to the world's.
+
+    Attributes:
+        pace: People a second, lately, or 0 if that is not known. Cores differ, and change.
+    """
+
+    def __init__(self, world: World, first: "_Lane | None") -> None:
+        health = world.health.with_own_totals()
+        counts, onset_count = _apart(health.counts), _apart(health.onset_count)
+        self._view = world._replace(
+            health=health._replace(counts=counts, onset_count=onset_count),
+            events=Events.empty(),
+            days_missed=_apart(world.days_missed),
+        )
+        self._viewed: World | None = None
+        self._is_first, self._shortcut = first is None, Shortcut()
+        self.pace: float = first.pace if first else 0.0
+
+    def live(self, world: World, day: Day, first: int, end: int) -> World:
+        """Simulate some blocks of the agenda, and return the view, to be merged."""
+        if world is not self._viewed:
+            own, self._viewed = self._view, world
+            self._view = world._replace(
+                health=world.health._replace(**{n: getattr(own.health, n) for n in TOTALS}),
+                events=world.events if self._is_first else own.events,
+                days_missed=own.days_missed,
+            )
+        self._view = _lived(self._shortcut, self._view, day, first, end, infects=False)
+        return self._view
 
 
 def _edges(listed: list[int], paces: list[float]) -> list[int]:
@@ -73,42 +107,29 @@ def _edges(listed: list[int], paces: list[float]) -> list[int]:
     return [0, *(bisect(middles, people) for people in wanted), len(listed)]
 
 
-def _lived(world: World, day: Day, first: int, end: int, *, infects: bool) -> World:
+def _lived(
+    shortcut: Shortcut, world: World, day: Day, first: int, end: int, *, infects: bool
+) -> World:
     """Call `live_the_day` until it is done, with larger arrays whenever they run low."""
-    while not live_the_day(world, day, own_batch(), first, end, infects):
+    while not shortcut.call(live_the_day, world, day, own_batch(), first, end, infects):
         world = world._replace(events=world.events.with_room(day.headroom))
     return world
 
 
-def _lane_of(world: World, used: World | None) -> World:
-    """Return a lane of the world, with the arrays of a `used` one if there is any."""
-    used = used or _new_lane(world)
-    health = world.health._replace(**{name: getattr(used.health, name) for name in TOTALS})
-    return world._replace(health=health, events=used.events, days_missed=used.days_missed)
-
-
-def _new_lane(world: World) -> World:
-    health, events = world.health.with_own_totals(), Events.empty()
-    return world._replace(
-        health=health._replace(
-            counts=_apart(health.counts), onset_count=_apart(health.onset_count)
-        ),
-        events=events._replace(tally=_apart(events.tally)),
-        days_missed=_apart(world.days_missed),
-    )
-
-
 def _apart(array: NDArray[Any]) -> NDArray[Any]:
     """Return zeros like an array, on cache lines that no other thread's data can share."""
-    margin = -(-_CACHE_LINE // array[:1].nbytes)
+    margin = -(-CACHE_LINE // array[:1].nbytes)
     return np.zeros((len(array) + 2 * margin, *array.shape[1:]), array.dtype)[margin:-margin]
 
 
 def merge(world: World, day: Day, lane: World) -> World:
     """Move a lane's events and totals to the world, and return that."""
-    while not _merge_events(world.events, day, lane.events):
-        needed = max(lane.events.filled("queued"), lane.events.filled("lingering"))
-        world = world._replace(events=world.events.with_room(needed))
+    if lane.events.tally is not world.events.tally:
+        while not _merge_events(world.events, day, lane.events):
+            needed = max(lane.events.filled("queued"), lane.events.filled("lingering"))
+            world = world._replace(events=world.events.with_room(needed))
+    elif lane.events is not world.events:  # the world's own, which have grown
+        world = world._replace(events=lane.events)
     world.health.take_totals(lane.health)
     world.days_missed[:] += lane.days_missed
     lane.days_missed.fill(0)

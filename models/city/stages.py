@@ -87,11 +87,14 @@ def deliver_lingering(world: World, day: Day) -> None:
 
 
 @kernel
-def live_the_day(world: World, day: Day, batch: Batch, first: int, end: int, infects: bool) -> bool:
+def live_the_day(
+    world: World, day: Day, own: NDArray[np.void], first: int, end: int, infects: bool
+) -> bool:
     """Simulate the open day in some blocks of the agenda, and then perhaps resolve the exposures.
 
     The two stages share one call, which costs as much as a quiet day.
     """
+    batch = own[0]
     for block in range(first, end):
         while world.agenda.listed[day.number % AGENDA_DAYS, block]:
             if _runs_low(world.events, day):
@@ -102,17 +105,24 @@ def live_the_day(world: World, day: Day, batch: Batch, first: int, end: int, inf
 
 @internal
 def _take_batch(world: World, day: Day, people: NDArray[np.uint32], block: int) -> int:
-    """Take a block's next people out of today's page of the agenda."""
+    """Take a block's next people out of today's page of the agenda, and count them.
+
+    A superspreader takes the room of as many people as they shed for.
+    """
     agenda, tally, slot = world.agenda, world.events.tally[0], day.number % AGENDA_DAYS
     page, word = agenda.pages[slot], max(tally["cursor"], block << BLOCK_BITS >> 6)
-    size, bits = min(day.batch_size, agenda.listed[slot, block]), page[word]
-    for index in range(size):
+    most, bits = min(day.batch_size, agenda.listed[slot, block]), page[word]
+    size, room, shedding = 0, float(day.batch_size), world.health.shedding
+    while size < most and room > 0:
         while not bits:
             page[word] = 0
             word += 1
             bits = page[word]
-        people[index] = word << 6 | lowest_set_bit(bits)
+        person = people[size] = word << 6 | lowest_set_bit(bits)
         bits &= bits - uint64(1)
+        size += 1
+        if len(shedding):
+            room -= shedding[person]
     page[word] = bits
     agenda.listed[slot, block] -= size
     tally["cursor"] = word if agenda.listed[slot, block] else 0

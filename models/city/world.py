@@ -45,7 +45,14 @@ INFECTION = np.dtype(
     [(name, np.int32) for name in ("person", "source", "room", "minute", "strain")]
 )
 GROWING = ("queued", "lingering", "infections")
-TALLY = np.dtype([(name, np.int64) for name in (*GROWING, "cursor")])
+CACHE_LINE = 128  # bytes, with the neighbour that processors fetch along with one
+TALLY = np.dtype(  # with margins, since one thread keeps writing it while others run
+    [
+        ("before", np.uint8, CACHE_LINE),
+        *((name, np.int64) for name in (*GROWING, "cursor")),
+        ("after", np.uint8, CACHE_LINE),
+    ]
+)
 
 
 class Agenda(NamedTuple):
@@ -124,5 +131,5 @@ class Day(NamedTuple):
     start: int  # the minute of its first midnight
     rate_per_minute: float
     factors: Factors
-    batch_size: int
+    batch_size: int  # in people, and in their own factors on infectiousness
     headroom: int  # more exposures than one batch can cause

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from ...core.copying import Copyable, frozen
 from ...core.days import DayTable
 from ...core.random import stream, uniforms
+from ...core.shortcut import Shortcut
 from ...disease.course import Course
 from ...policies.factors import ATTENDANCE, SPEED, Factors, scale_by
 from ...policies.hospital import Hospital
@@ -51,7 +52,7 @@ class Engine(Copyable):
             contact_key=stream(seed, "contacts"),
         )
         self.factors = Factors.of([], size)
-        self._seed = seed
+        self._seed, self._shortcut = seed, Shortcut()
 
     @property
     def health(self) -> Health:
@@ -113,9 +114,8 @@ class Engine(Copyable):
         """Simulate up to the end of a frame of the open day."""
         box = self.box
         while True:
-            self.frame = frames.run_frames(
-                box.discs, box.cells, self.outbreak, self.factors, self.frame, frame
-            )
+            state = box.discs, box.cells, self.outbreak, self.factors
+            self.frame = self._shortcut.call(frames.run_frames, *state, self.frame, frame)
             if self.frame == frame:
                 return
             box.make_room()

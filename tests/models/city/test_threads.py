@@ -11,6 +11,8 @@ from hayari import HayariError, load_scenario
 from hayari.core.threads import VARIABLE, available_threads
 from hayari.experiments.execution import ordered_map
 from hayari.models.city import engine, lanes
+from hayari.models.city.batch import own_batch
+from hayari.models.city.stages import live_the_day
 
 pytestmark = pytest.mark.filterwarnings("ignore::hayari.HayariWarning")
 
@@ -94,6 +96,38 @@ def test_full_batches_of_people_who_change_state_all_day_match_batches_of_one(mo
         found.append(model.infections().sort_values("person")[["person", "time_days", "place"]])
     assert len(found[0]) > 3_000
     assert found[0].to_numpy().tolist() == found[1].to_numpy().tolist()
+
+
+@pytest.mark.parametrize("rule", ["contact", "contamination"])
+def test_batches_with_superspreaders_are_large_and_match_batches_of_one(rule, monkeypatch):
+    settings = {"city.population": 20_000, "days": 6, "initial.infected_share": 0.1}
+    settings |= {"disease": "sir", "disease.dispersion": 0.2, "transmission.rule": rule}
+    settings |= {"transmission.r0": 3}
+    scenario, found, sizes = load_scenario("metropolis", settings), [], []
+    for largest in (engine.LARGEST_BATCH, 1):
+        monkeypatch.setattr(engine, "LARGEST_BATCH", largest)
+        model = scenario.create_model(1)
+        model.run_model()
+        found.append(model.infections().sort_values("person")[["person", "time_days"]])
+        sizes.append(model._engine.day.batch_size)
+    assert sizes[0] > 100
+    assert len(found[0]) > 2_500
+    assert found[0].to_numpy().tolist() == found[1].to_numpy().tolist()
+
+
+def test_a_batch_of_nothing_but_superspreaders_stays_within_its_arrays():
+    settings = {"city.population": 20_000, "initial.infected": 600, "days": 1}
+    model = load_scenario(
+        "metropolis", settings | {"disease": "sir", "disease.dispersion": 0.05}
+    ).create_model(1)
+    run = model._engine
+    run.health.shedding[model.people.infected] = run.health.course.most_shedding
+    run.open_day(1, run.day.factors)
+    events = run.world.events.with_room(10**6)
+    tight = events._replace(queued=events.queued[: run.day.headroom])  # room for just one batch
+    assert not live_the_day(run.world._replace(events=tight), run.day, own_batch(), 0, 2, False)
+    assert 0 < events.filled("queued") <= run.day.headroom
+    assert run.world.agenda.listed[1].sum() > 590
 
 
 def test_beds_that_can_run_out_keep_a_run_on_one_thread(monkeypatch):
