@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -80,18 +80,31 @@ def solve_equations(
         raise HayariError("disease.susceptibility: is 0 for everyone, so there is no R0")
     shedding = np.tile(stages.infectiousness / reach, len(groups))
 
+    def hazard(staged: NDArray[np.float64], time: float) -> float:
+        exposures = _at(r0, time, "r0") * shedding.dot(staged)
+        return (exposures + _at(imports_per_day, time, "imports_per_day")) / population
+
+    def flows(moves: NDArray[np.float64], infections: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Add up the two kinds of flow by stage, or their derivatives along a second axis."""
+        columns = moves.shape[1:]
+        net = np.empty((len(moves) + 1, *columns))
+        np.subtract(moves, infections, out=net[:-1])
+        by_group = np.add.reduce(infections.reshape(start.shape + columns), 1)
+        net[entry : -1 : start.shape[1]] += by_group
+        net[-1] = np.add.reduce(infections)
+        return net
+
     def change(people: NDArray[np.float64], time: float) -> NDArray[np.float64]:
         staged = people[:-1]
-        exposures = _at(r0, time, "r0") * shedding.dot(staged)
-        exposures += _at(imports_per_day, time, "imports_per_day")
-        infections = exposures / population * susceptibility * staged
-        flows = np.empty(len(people))
-        np.subtract(progression @ staged, infections, out=flows[:-1])
-        flows[entry : -1 : start.shape[1]] += np.add.reduce(infections.reshape(start.shape), 1)
-        flows[-1] = np.add.reduce(infections)
-        return flows
+        return flows(progression @ staged, hazard(staged, time) * susceptibility * staged)
 
-    table = integrate(change, start, stages, days)
+    def jacobian(people: NDArray[np.float64], time: float) -> NDArray[np.float64]:
+        staged = people[:-1]
+        slopes = np.outer(susceptibility * staged, _at(r0, time, "r0") / population * shedding)
+        slopes += np.diag(hazard(staged, time) * susceptibility)
+        return np.pad(flows(progression.toarray(), slopes), [(0, 0), (0, 1)])
+
+    table = integrate(change, start, stages, days, jacobian)
     return with_omissions(table, _left_out(disease, has_ages=bool(people_by_age)))
 
 
@@ -146,7 +159,11 @@ def _progression(stages: Stages) -> sparse.csr_array:
 
 
 def integrate(
-    change: Change, start: NDArray[np.float64], stages: Stages, days: int
+    change: Change,
+    start: NDArray[np.float64],
+    stages: Stages,
+    days: int,
+    jacobian: Change | None = None,
 ) -> pd.DataFrame:
     """Solve equations for people in stages, and return the daily table of their sums.
 
@@ -156,16 +173,18 @@ def integrate(
         start: The people at day 0, as [region or age group, stage].
         stages: What each stage counts as.
         days: The last day.
+        jacobian: The derivatives of `change`, which otherwise take a call for each stage.
     """
     from scipy.integrate import odeint  # slow to load, and most runs solve nothing
 
     infected = (start @ stages.counts_as[:, 1:3]).sum()
     # A whole Jacobian of many regions would not fit in memory, and its diagonal will do.
-    band = 0 if start.size > _LARGEST_WHOLE_JACOBIAN else None
+    is_large = start.size > _LARGEST_WHOLE_JACOBIAN
+    options: dict[str, Any] = {"ml": 0, "mu": 0} if is_large else {"Dfun": jacobian}
     # A step is at most a day, so as not to miss a change in transmission, and none passes the
     # last day, where a user's function may end.
     first, times = np.append(start, infected), np.arange(days + 1.0)
-    solution = odeint(change, first, times, ml=band, mu=band, tcrit=[days], hmax=1, mxstep=100_000)
+    solution = odeint(change, first, times, tcrit=[days], hmax=1, mxstep=100_000, **options)
     by_stage = solution[:, :-1].reshape(days + 1, -1, start.shape[-1]).sum(axis=1)
     table = pd.DataFrame((by_stage @ stages.counts_as).clip(0), columns=COMPARTMENTS)
     table.insert(0, "day", np.arange(days + 1))

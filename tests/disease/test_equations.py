@@ -5,6 +5,7 @@ import pytest
 from scipy import special, stats
 
 from hayari.core.errors import HayariError
+from hayari.disease import equations
 from hayari.disease.equations import solve_equations
 from hayari.disease.stages import Stages
 from hayari.disease.table import Disease, disease_names, load_disease
@@ -136,3 +137,17 @@ def test_without_transmission_a_disease_needs_no_r0():
 def test_bad_input_is_named(changes, message):
     with pytest.raises(HayariError, match=message):
         solve_equations(SIR, **{"initial": START, "r0": 2, "days": 10} | changes)
+
+
+def test_the_jacobian_is_the_derivative_of_the_equations(monkeypatch):
+    given = []
+    monkeypatch.setattr(equations, "integrate", lambda *arguments: given.extend(arguments))
+    monkeypatch.setattr(equations, "with_omissions", lambda *_: None)
+    table = load_disease("covid-2020").replace(immunity={"infection": 0.7, "half_life_days": 50})
+    start = {table.susceptible: 900, table.entry: 100}
+    solve_equations(table, start, r0=3, days=1, imports_per_day=5, people_by_age={5: 1, 75: 2})
+    change, staged, _, _, jacobian = given
+    people = np.random.default_rng(0).uniform(1, 9, staged.size + 1)
+    steps = np.eye(len(people))  # the equations are quadratic, so central differences are exact
+    slopes = [(change(people + step, 0) - change(people - step, 0)) / 2 for step in steps]
+    assert np.allclose(jacobian(people, 0), np.transpose(slopes), atol=1e-10)
