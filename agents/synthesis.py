@@ -20,8 +20,9 @@ _building = threading.Lock()
 
 def population_of(blueprint: Blueprint) -> Population:
     """Return the blueprint's population. It is immutable, so runs share the latest few."""
-    key = blueprint.model_dump_json()
     with _building:
+        known = (key for key, population in _cache.items() if population.blueprint is blueprint)
+        key = next(known, None) or blueprint.model_dump_json()
         if key not in _cache:
             room = _MOST_PEOPLE_CACHED - blueprint.people
             while _cache and (

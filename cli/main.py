@@ -15,6 +15,7 @@ import typer
 from ..core.errors import HayariError, HayariWarning
 from ..core.garbage import collecting_rarely
 from .output import gather_caveats
+from .stack_inspection import quick_stack_inspection
 from .streams import sturdy_streams
 
 COMMANDS = (
@@ -55,7 +56,7 @@ def program() -> typer.Typer:
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run one command, and exit with status 2 and a plain message if the user made a mistake."""
-    with sturdy_streams(), collecting_rarely():
+    with sturdy_streams(), collecting_rarely(), quick_stack_inspection():
         _run(list(sys.argv[1:] if arguments is None else arguments))
 
 

@@ -46,10 +46,7 @@ def run(
         _compile_on_two_cores(context, settled)
     early = jobs != 1 and 0 < getattr(settled, "population", 0) <= _MOST_PEOPLE_TWICE
     if early:
-        # Both processes need these. Mesa inspects the stack as it loads, so is quicker from here.
-        import mesa  # noqa: F401
-
-        settled.model_type()
+        settled.model_type()  # both processes need it
     with (
         in_advance(partial(_prepare_report, settled), fork=early) as describe,
         resumable(context, loaded.name, [settled], posterior=draws) as folder,
@@ -60,6 +57,9 @@ def run(
             )
         described = describe(ensemble)
         files = ensemble.files()
+        from ..viz.report import load_templates
+
+        load_templates()
         report, outcomes = described()
         with publish(context, folder, files, report, settled.seed):
             print_table(outcomes.rename(columns={"Low": "5%", "High": "95%"}))
@@ -74,10 +74,14 @@ def _compile_on_two_cores(context: typer.Context, scenario: "Scenario") -> None:
 
     if isinstance(scenario, CityScenario):
         from ..models.city.warming import warming
-        from ..models.made.runge_kutta import solve_chain
 
         if context.with_resource(warming(scenario.all_strains)):
-            solve_chain([1, 0, 0], [0], [1], 0)  # for the report's equations
+            from ..models.city import records, world
+            from ..models.made.runge_kutta import solve_chain
+
+            # These are otherwise needed only after a run, when nothing else is compiling.
+            solve_chain([1, 0, 0], [0], [1], 0)
+            records.source_cases(world.Events.empty().infections, 0)
 
 
 def _prepare_report(
@@ -89,7 +93,11 @@ def _prepare_report(
     from ..core.compiled import unless_uncompiled
     from ..viz.run_report import matching_equations, outcome_table, run_report
 
+    if scenario.model == "city":
+        from ..models.city.warming import await_warming
+
+        await_warming()
     equations = None
-    with unless_uncompiled():  # the runs are compiling the same kernels, so it waits for theirs
+    with unless_uncompiled():  # what the runs may still be compiling is left until they are done
         equations = matching_equations(scenario)
     return lambda ensemble: (run_report(ensemble, equations).drawn(), outcome_table(ensemble))

@@ -96,6 +96,11 @@ def compiling_aside(compiled: Any, *arguments: Any) -> Iterator[bool]:
             compiled._cache.writers.remove(wait)
 
 
+def await_compiling(compiled: Any) -> None:
+    """Return once no spare core is compiling a kernel."""
+    compiled._cache.await_writers()
+
+
 class _UncompiledError(Exception):
     pass
 

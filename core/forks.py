@@ -63,8 +63,9 @@ def alongside(task: Callable[[], object]) -> Iterator[Callable[[], None]]:
     """Have a fork, if there can be one, call `task` to fill a cache while the block runs.
 
     Yields:
-        A function that returns once the fork has ended.
+        A function that returns once the fork has ended. A later fork may call it too.
     """
+    ended, running = Pipe(duplex=False)
     child = _fork()
     if child == 0:
         try:
@@ -72,17 +73,18 @@ def alongside(task: Callable[[], object]) -> Iterator[Callable[[], None]]:
             task()
         finally:
             os._exit(0)
+    running.close()  # only the fork holds it now, so it closes as that ends
 
     def wait() -> None:
-        with suppress(ChildProcessError):  # a later fork has inherited this function
-            if child:
-                os.waitid(os.P_PID, child, os.WEXITED | os.WNOWAIT)
+        with suppress(OSError):
+            ended.poll(None)
 
     try:
         yield wait
     finally:
         if child:
             _end(child)
+        ended.close()
 
 
 def _end(child: int) -> None:

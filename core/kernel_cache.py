@@ -89,9 +89,13 @@ class KernelCache(caching.FunctionCache):
     def load_overload(self, signature: Any, context: Any) -> Any:
         """Load machine code, without first importing all that numba would need to compile it."""
         rtsys.initialize(context)
+        self.await_writers()
+        return self._load_overload(signature, context)
+
+    def await_writers(self) -> None:
+        """Return once the processes that are filling it have ended."""
         for wait in self.writers:
             wait()
-        return self._load_overload(signature, context)
 
 
 def _folders(function: Callable[..., Any]) -> list[str]:

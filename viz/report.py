@@ -1,11 +1,11 @@
 """The HTML report: one file that opens offline, and in which users' text stays text."""
 
 import base64
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import cache, partial
 from importlib import metadata
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, TypeAlias
 
 import jinja2
 import pandas as pd
@@ -20,6 +20,9 @@ from .teaching import teaching_note
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+Drawable: TypeAlias = "Figure | Callable[[], Figure]"
+"""A figure, or a function that is called only if it is shown, and perhaps on another core."""
 
 _UNLISTED = {"format", "model", "name", "description", "runs", "seed", "sources"}
 _MOST_EXCERPTED_ROWS = 60
@@ -66,7 +69,7 @@ class Report:
         """Add a list of other files, each as (relative path, label, small print)."""
         self._add("links", links=list(links))
 
-    def figure(self, figure: "Figure", caption: str, *, main: bool = False) -> None:
+    def figure(self, figure: Drawable, caption: str, *, main: bool = False) -> None:
         """Add a figure. An excerpt shows the `main` one, or else the first."""
         self._add("figure", figure=figure, text=caption, main=main)
 
@@ -110,7 +113,7 @@ class Report:
     def drawn(self) -> Self:
         """Turn its figures into pictures, on two cores. What is returned needs no matplotlib."""
         blocks = [each for each in self._blocks if not isinstance(each.get("figure", ""), str)]
-        blocks.sort(key=lambda block: -len(block["figure"].axes))
+        blocks.sort(key=lambda block: -len(getattr(block["figure"], "axes", ())))
         ours, theirs = blocks[::2], blocks[1::2]
 
         def draw(some: list[dict[str, Any]]) -> list[str]:
@@ -132,7 +135,7 @@ class Report:
         """Return the figure that an excerpt shows."""
         if (block := self._main("figure")) is None:
             raise HayariError(f"{self._title}: there is nothing to draw")
-        return block["figure"]
+        return _made(block["figure"])
 
     def excerpt_html(self) -> str:
         """Return, for a notebook, its opening, every caveat, and its main figure and table."""
@@ -206,16 +209,28 @@ def setting_text(value: Any) -> str:
     return f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
-def _base64_svg(figure: "Figure | str") -> str:
+def _made(figure: Drawable) -> "Figure":
+    from .style import styled
+
+    return styled(figure)() if callable(figure) else figure
+
+
+def _base64_svg(figure: "Drawable | str") -> str:
     if isinstance(figure, str):  # drawn already
         return figure
     from .style import svg
 
-    return base64.b64encode(svg(figure)).decode()
+    return base64.b64encode(svg(_made(figure))).decode()
 
 
 def _encodable(text: str) -> str:
     return text.encode(errors="replace").decode()
+
+
+def load_templates() -> None:
+    """Do ahead of time the slow part of `Report.html`."""
+    for name in ("report.html", "blocks.html"):
+        _templates().get_template(name)
 
 
 @cache

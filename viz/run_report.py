@@ -1,5 +1,7 @@
 """The report of an ensemble."""
 
+from functools import partial
+
 import pandas as pd
 
 from ..core.caveats import as_sentence, gathering
@@ -136,16 +138,19 @@ def _course(
     if equations is not None:
         equations, dashes = with_uneven_mixing(ensemble, equations, dashes)
     report.section("The course of the outbreak")
-    course = mark_switch(figures.course(ensemble, equations), switch_days(ensemble))
-    report.figure(course, f"{BANDS} {dashes}")
+    report.figure(
+        lambda: mark_switch(figures.course(ensemble, equations), switch_days(ensemble)),
+        f"{BANDS} {dashes}",
+    )
     if _has_regions(ensemble) and figures.districts_of(ensemble):  # a hybrid counts no districts
         report.figure(
-            spread_map(ensemble),
+            partial(spread_map, ensemble),
             "Each circle is a region, at its centre and sized by its population. The colour is the "
             "mean over the runs of those exposed or infectious. An empty circle has none.",
         )
     if figures.districts_of(ensemble):
-        report.figure(figures.by_district(ensemble), f"People exposed or infectious. {BANDS}")
+        caption = f"People exposed or infectious. {BANDS}"
+        report.figure(partial(figures.by_district, ensemble), caption)
 
 
 def _has_regions(ensemble: Ensemble) -> bool:
@@ -160,20 +165,19 @@ def _spread(report: Report, ensemble: Ensemble) -> None:
         report.section("Where and whom it strikes", until)
         area = "region" if _has_regions(ensemble) else "small area"
         report.figure(
-            figures.geography(tables["areas"], tables["ages"], tables["places"], area),
+            partial(figures.geography, tables["areas"], tables["ages"], tables["places"], area),
             f"On the map, each circle is a {area}, sized by its population. Bars are medians "
             "over the runs, and whiskers hold 90% of the runs.",
         )
     if "attributes" in tables:
         report.section("By attribute", until)
         caption = "Bars are medians over the runs, and whiskers hold 90% of the runs."
-        report.figure(figures.by_attribute(tables["attributes"]), caption)
+        report.figure(partial(figures.by_attribute, tables["attributes"]), caption)
     if "reproduction" in tables:
         report.section("The reproduction number", until)
+        simulated = table_scaled_up(tables["reproduction"], 1 / ensemble.scenario.scale)
         report.figure(
-            figures.reproduction(
-                table_scaled_up(tables["reproduction"], 1 / ensemble.scenario.scale)
-            ),
+            partial(figures.reproduction, simulated),
             "The mean number that those infected on a day went on to infect, counted in the "
             "transmission tree over all runs; the band holds 90% of the runs that had cases that "
             "day. Cases of the last days had no time to infect all that they would.",

@@ -8,7 +8,7 @@ from contextlib import AbstractContextManager
 import numpy as np
 
 from ...agents.population import Town
-from ...core.compiled import compiling_aside
+from ...core.compiled import await_compiling, compiling_aside
 from ...core.copying import frozen
 from ...core.random import Key
 from ...disease.strains import Strains
@@ -23,6 +23,11 @@ from .world import CLOCK, Agenda, Day, Events, World
 def warming(strains: Strains) -> AbstractContextManager[bool]:
     """Have `live_the_day` compiled while the block runs, and say whether it needed that."""
     return compiling_aside(live_the_day, *nobodys_day(strains), own_batch(), 0, 0, False)
+
+
+def await_warming() -> None:
+    """Return once `warming` has done its work, by when a run has compiled its other kernels too."""
+    await_compiling(live_the_day)
 
 
 def nobodys_day(strains: Strains) -> tuple[World, Day]:

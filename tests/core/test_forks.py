@@ -67,3 +67,22 @@ def test_a_warning_is_raised_here():
 
 def test_a_fork_that_is_not_asked_is_not_waited_for():
     assert outcome("time.sleep(100)", call="None") == [None, 0, 0]
+
+
+def test_a_later_fork_can_wait_for_an_earlier_one(tmp_path):
+    script = """
+import os, pathlib, time
+from hayari.core.forks import alongside, in_advance
+
+mark = pathlib.Path("mark")
+
+def prepare():
+    wait()
+    return lambda: (mark.exists(), os.getpid())
+
+with alongside(lambda: time.sleep(0.5) or mark.touch()) as wait, in_advance(prepare) as start:
+    found, process = start()()
+print(found, process != os.getpid())
+"""
+    options = {"cwd": tmp_path, "env": os.environ | {"NUMBA_NUM_THREADS": "2"}, "text": True}
+    assert subprocess.check_output([sys.executable, "-c", script], **options) == "True True\n"
