@@ -20,13 +20,13 @@ from ..policies.manager import PolicyManager
 from ..policies.policy import Policy
 from ..policies.requests import AgentRequests
 from ..policies.selection import Selection, as_indices, distinct
+from .agent_scenario import AgentScenario
 from .attributes import declared_values, infections_by
 from .beds import bed_summary, take_bed_counts
 from .health import ONSET
 from .immunity import susceptibilities
 from .keys import value_of
 from .loading import load_scenario
-from .scenario import AgentScenario
 from .views import ViewedModel
 
 AgentScenarioT = TypeVar("AgentScenarioT", bound=AgentScenario)

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping
 
 from ...core.outcomes import outcome_of
 from ...core.scaling import FEW, seeds_in_sample, small_headcounts, too_small
+from ..agent_scenario import AgentScenario
 from ..inert import declared_inert
-from ..scenario import AgentScenario
 
 _FAR_MORE = 2  # times the first cases, which squares the chance that they all die out
 _FEW_BEDS = 100  # at which chance alone moves the demand by a tenth

@@ -26,10 +26,11 @@ from ...disease.transmission import Transmission
 from ...policies.builtin.vaccination import Vaccination
 from ...policies.policy import Day
 from ...spaces.plan import Area, Places, Region
+from ..agent_scenario import AgentScenario
 from ..inert import declared_inert, warnings_of
+from ..initial import Initial
 from ..layered import Layered
 from ..qalys import LifeRow, Qalys
-from ..scenario import AgentScenario, Initial
 from .census import with_census
 from .scaling import small_regions, small_settings
 

@@ -9,7 +9,7 @@ from ...core.limits import MAX_AGE
 from ...core.settings import InertKeys, Probability, Settings, because, mistake
 from ...disease import omissions
 from ...spaces.particle_settings import Particles
-from ..scenario import AgentScenario
+from ..agent_scenario import AgentScenario
 
 
 class CollisionTransmission(Settings):

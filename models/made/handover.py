@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from pydantic_core import to_json
 
-from ..scenario import AgentScenario
+from ..agent_scenario import AgentScenario
 from .estimate import Estimate
 from .estimators import estimate_rates, settled_estimate
 from .pilots import Changes, run_pilots

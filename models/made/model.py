@@ -13,9 +13,9 @@ from ...core.mesa_internals import reseed
 from ...core.outcomes import STOP_AT_THE_SWITCH
 from ...disease.states import COMPARTMENTS
 from ...policies.costs import COSTS
+from ..agent_scenario import AgentScenario
 from ..base import EpidemicModel
 from ..city.scenario import CityScenario
-from ..scenario import AgentScenario
 from .estimate import Estimate
 from .handover import Handover, handover_of, may_switch
 from .settings import Hybrid

@@ -10,8 +10,9 @@ import pandas as pd
 
 from ...core.caveats import gathering
 from ...core.seeds import derive_seed
+from ..agent_scenario import AgentScenario
 from ..city.scenario import CityScenario
-from ..scenario import AgentScenario, Scenario
+from ..scenario import Scenario
 from .settings import misfit
 from .shape import Shape
 from .uneven import Run, learn

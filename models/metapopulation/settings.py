@@ -9,7 +9,7 @@ from pydantic import Field
 from ...core.settings import InertKeys, Settings, because
 from ...disease.stages import MOST_STAGES
 from ...spaces.regions import MAX_PEOPLE, R0
-from ..scenario import Initial
+from ..initial import Initial
 
 MAX_STEPS_PER_DAY = 1_440
 
