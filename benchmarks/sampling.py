@@ -10,7 +10,7 @@ import sys
 import pandas as pd
 
 from hayari import compare, load_scenario
-from hayari.experiments.comparisons import estimate
+from hayari.experiments.estimates import estimate
 
 TOWN = {"city.place": "Toyama", "disease": "influenza-2009", "name": "open"}
 CLOSURE = {"policies.school-closure": {"start_day": 35, "end_day": 62}, "name": "closed"}

@@ -4,12 +4,10 @@ import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
-from scipy.special import stdtrit
 
 from ..core.caveats import gathering, warn
 from ..core.errors import HayariError, unknown
@@ -24,32 +22,14 @@ from ..models.prices import prices_of
 from ..models.saving import scenario_files
 from ..models.scenario import Scenario
 from .comparison_checks import by_arm, caveats_of
-from .cost_effectiveness import CONFIDENCE, HARMS, cost_effectiveness
+from .cost_effectiveness import HARMS, cost_effectiveness
 from .customization import AGENTS, Customization, Reporters
 from .designs import scenario_at
 from .ensembles import Ensemble, drawn, run_ensemble, settle
+from .estimates import Estimate, estimate, paired_effect
 from .outcomes import outcomes_in, own_outcomes
 
 _DESCRIPTIVE = {"name", "description", "sources"}
-_RESIDUE = 1e-10  # of the samples' size: what rounding leaves of scaled counts that cancel
-
-
-class Estimate(NamedTuple):
-    """A mean, and its confidence interval."""
-
-    mean: NDArray[np.float64]
-    low: NDArray[np.float64]
-    high: NDArray[np.float64]
-
-
-def estimate(samples: ArrayLike) -> Estimate:
-    """Return the mean over the first axis, with Student's interval. One sample has no interval."""
-    values = np.asarray(samples, float)
-    count, mean = len(values), values.mean(axis=0)
-    mean = mean * (np.abs(mean) > _RESIDUE * np.abs(values).mean(axis=0)) + 0.0
-    error = values.std(axis=0, ddof=1) / np.sqrt(count) if count > 1 else np.nan
-    margin = stdtrit(count - 1, (1 + CONFIDENCE) / 2) * error
-    return Estimate(mean, mean - margin, mean + margin)
 
 
 @dataclass(frozen=True)
@@ -155,7 +135,9 @@ class Comparison(Displayed):
         """
         before = self.ensembles[self.baseline].runs
         rows = {
-            (arm, outcome): _effect(before[outcome].to_numpy(float), after[outcome].to_numpy(float))
+            (arm, outcome): paired_effect(
+                before[outcome].to_numpy(float), after[outcome].to_numpy(float)
+            )
             for arm in self.arms
             for after in [self.ensembles[arm].runs]
             for outcome in outcomes_in(before)
@@ -399,27 +381,4 @@ def _settings(scenario: Scenario) -> dict[str, Any]:
         setting.key: setting.value
         for setting in walk(scenario)
         if setting.path[-1] not in _DESCRIPTIVE
-    }
-
-
-def _effect(before: NDArray[np.float64], after: NDArray[np.float64]) -> dict[str, Any]:
-    differences, level = after - before, before.mean()
-    difference = estimate(differences)
-    # A ratio of means varies as its linearisation does (the delta method).
-    scale = level or np.nan
-    ratio = difference.mean / scale
-    percent = estimate(100 * (ratio + (differences - ratio * before) / scale))
-    pairs_low, _, pairs_high = quantiles(differences)
-    return {
-        "baseline": level,
-        "mean": after.mean(),
-        "difference": difference.mean,
-        "low": difference.low,
-        "high": difference.high,
-        "percent": 100 * ratio,
-        "percent_low": percent.low,
-        "percent_high": percent.high,
-        "pairs_low": pairs_low,
-        "pairs_high": pairs_high,
-        "pairing_gain": (before.var() + after.var()) / (differences.var() or np.nan),
     }

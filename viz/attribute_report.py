@@ -3,7 +3,8 @@
 import pandas as pd
 
 from ..core.quantiles import quantiles
-from ..experiments.comparisons import Comparison, estimate
+from ..experiments.comparisons import Comparison
+from ..experiments.estimates import estimate
 from ..experiments.outcomes import cut_short
 from .arms import range_name
 from .report import Report

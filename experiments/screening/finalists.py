@@ -10,9 +10,10 @@ from ...core.errors import HayariError
 from ...core.progress import silent
 from ...core.wording import shown
 from ...models.scenario import Scenario
-from ..comparisons import Comparison, estimate
+from ..comparisons import Comparison
 from ..designs import Point, scenario_at
 from ..ensembles import Ensemble
+from ..estimates import estimate
 from ..outcomes import cut_short, outcomes_in, own_outcomes
 from .runs import Workers, run_settings
 

@@ -29,6 +29,7 @@ from ..comparisons import Comparison
 from ..designs import Point, Ranges, latin_hypercube, scenario_at
 from ..ensembles import settle
 from ..running import reading_caveats
+from .checks import checks_of, holds, recommended_rows
 from .finalists import Rival, against_no_policy, mean_outcomes, rival_of
 from .ranking import Goal, front, rank, shortlist, why_none_is_allowed
 from .refining import has_room, refined
@@ -43,7 +44,6 @@ from .training import (
 _CHECKED = 5
 _MOST_REFINEMENTS = 20
 _TRUSTED_R2 = 0.8
-_SLACK = 1e-9  # rounding in a mean must not count as a miss
 
 
 class LimitsNotMetError(HayariError):
@@ -106,7 +106,7 @@ class Screening(Displayed):
     @property
     def recommended_checks(self) -> pd.DataFrame:
         """The checks of the best-ranked setting whose runs kept the limits; empty if none did."""
-        return _recommended(self.checks)
+        return recommended_rows(self.checks)
 
     @property
     def recommended(self) -> Point | None:
@@ -284,8 +284,8 @@ def screen(
             )
             part = silent if attempt else checking
             new_runs = run_settings(settled, best, check_runs, seeds.__getitem__, workers, part)
-            checks = _checks(training.surrogate, best, new_runs, goal)
-            if attempt == budget or _holds(checks) or not has_room(training):
+            checks = checks_of(training.surrogate, best, new_runs, goal)
+            if attempt == budget or holds(checks) or not has_room(training):
                 break
             training = refined(training, settled, best, goal.outcomes, workers)
     surrogate = training.surrogate
@@ -322,17 +322,6 @@ def _ranked(training: Training, settings: pd.DataFrame, goal: Goal) -> pd.DataFr
         error.training = training
         raise error
     return ranked
-
-
-def _recommended(checks: pd.DataFrame) -> pd.DataFrame:
-    kept = checks[checks.groupby("rank")["within_limit"].transform("all")]
-    return kept[kept["rank"] == kept["rank"].min()]
-
-
-def _holds(checks: pd.DataFrame) -> bool:
-    """Whether a setting can be recommended, and all its means lie in their intervals."""
-    recommended = _recommended(checks)
-    return len(recommended) > 0 and bool(recommended["within_interval"].all())
 
 
 def _check_ends(scenario: Scenario, vary: Ranges) -> None:
@@ -378,25 +367,3 @@ def _importance(
     shares = {name: importance(surrogate, name, spans, seed) for name in goal.outcomes}
     table = pd.concat(shares, names=["outcome"]).reset_index("outcome")
     return table[table["key"].isin(list(varied))].reset_index(drop=True)
-
-
-def _checks(
-    surrogate: Surrogate, best: pd.DataFrame, new_runs: pd.DataFrame, goal: Goal
-) -> pd.DataFrame:
-    new_runs = new_runs.assign(**{name: 0 for name in goal.outcomes if name not in new_runs})
-    predicted = surrogate.predict(best, goal.outcomes, runs=len(new_runs) // len(best))
-    simulated = new_runs.groupby("point")[goal.outcomes].mean().set_axis(best.index)
-    checks = pd.concat(
-        best.assign(
-            outside_training=predicted["outside_training"],
-            outcome=name,
-            predicted=predicted[name],
-            low=predicted[f"{name}_low"],
-            high=predicted[f"{name}_high"],
-            simulated=simulated[name],
-            within_limit=simulated[name] <= goal.limits.get(name, float("inf")) + _SLACK,
-        )
-        for name in goal.outcomes
-    )
-    within = checks["simulated"].between(checks["low"] - _SLACK, checks["high"] + _SLACK)
-    return checks.assign(within_interval=within).sort_index(kind="stable").reset_index()

@@ -4,8 +4,9 @@ import pytest
 from scipy import stats
 
 from hayari import HayariError, load_scenario, simulate
-from hayari.experiments.comparisons import Comparison, compare, estimate
+from hayari.experiments.comparisons import Comparison, compare
 from hayari.experiments.ensembles import Ensemble
+from hayari.experiments.estimates import estimate
 
 TOWN = load_scenario("covid-town", {"city.houses": 100, "days": 20, "runs": 12, "policies": None})
 MASKS = load_scenario(TOWN, {"name": "masks", "policies.masks.start_day": 8})
