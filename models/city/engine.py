@@ -27,6 +27,7 @@ from .regrouping import regroup, regrouping_places, town_of_a_run
 from .world import CLOCK, GROWING, INFECTION, NONE, WHOLE_DAY, Agenda, Day, Events, World
 
 MOST_ATTEMPTS_PER_DAY = 100_000
+MOST_ATTEMPTS_OF_A_SUPERSPREADER = 5_000_000
 
 
 class Engine(Copyable):
@@ -72,7 +73,7 @@ class Engine(Copyable):
         self.transmission = transmission
         self._room_weight = frozen(room_hazards(self.population, transmission))
         attempts = attempts_per_day(self.population, transmission)
-        self._attempts_per_rate = attempts * course.most_shedding
+        self._most_attempts_per_rate = attempts * course.most_shedding
         self._mean_attempts_per_rate = attempts * float(course.states["infectiousness"].max())
 
     def set_transmission(self, transmission: Transmission) -> None:
@@ -163,15 +164,11 @@ class Engine(Copyable):
     def open_day(self, number: int, factors: Factors) -> None:
         """Start a day under these factors."""
         rate = float(self.rate_per_minute * self._days.season[number])
-        attempts = rate * self._attempts_per_rate * factors.ceiling
-        if attempts > MOST_ATTEMPTS_PER_DAY:
-            raise HayariError(
-                f"transmission: one case could make {attempts:,.0f} infectious contacts a day, and "
-                f"the limit is {MOST_ATTEMPTS_PER_DAY:,}; lower the rate or the size of the groups"
-            )
         mean = rate * self._mean_attempts_per_rate * factors.ceiling  # of a case whose factor is 1
+        extreme = rate * self._most_attempts_per_rate * factors.ceiling
+        _check_attempts(mean, extreme)
         batch = min(int(MOST_ATTEMPTS_PER_DAY / max(mean, 1)), LARGEST_BATCH)
-        most = batch * mean + attempts  # the last in a batch may shed the most that anyone can
+        most = batch * mean + extreme  # the last in a batch may shed the most that anyone can
         headroom = int(most + 10 * math.sqrt(most)) + 50
         day_type, start = int(self._days.type[number]), (number - 1) * MINUTES_PER_DAY
         self.day = Day(number, day_type, start, rate, factors, batch, headroom)
@@ -219,6 +216,20 @@ class Engine(Copyable):
         events = self.world.events.with_room(exposures, infections)
         if events is not self.world.events:
             self.world = self.world._replace(events=events)
+
+
+def _check_attempts(mean: float, extreme: float) -> None:
+    if mean > MOST_ATTEMPTS_PER_DAY:
+        raise HayariError(
+            f"transmission: one case could make {mean:,.0f} infectious contacts a day, and "
+            f"the limit is {MOST_ATTEMPTS_PER_DAY:,}; lower the rate or the size of the groups"
+        )
+    if extreme > MOST_ATTEMPTS_OF_A_SUPERSPREADER:
+        raise HayariError(
+            f"dispersion: one superspreader could make {extreme:,.0f} infectious contacts a day, "
+            f"and the limit is {MOST_ATTEMPTS_OF_A_SUPERSPREADER:,}; raise the disease's "
+            "dispersion, or lower the rate"
+        )
 
 
 def attempts_per_day(population: Population, transmission: Transmission) -> float:

@@ -211,3 +211,18 @@ def test_riders_whose_journey_takes_no_time_infect_nobody_on_a_train():
     kinds = set(model.infections()["kind"])
     assert "workplace" in kinds
     assert "train" not in kinds
+
+
+@pytest.mark.parametrize(("dispersion", "r0"), [(0.1, 8), (0.02, 3)])
+def test_strong_superspreading_runs_and_its_r0_can_be_read(dispersion, r0):
+    keys = {"disease": "covid-2020", "disease.dispersion": dispersion, "transmission.r0": r0}
+    model = CityModel("japan", rng=1, **keys | {"city.sample": 20_000, "days": 3})
+    model.rate_per_minute = model.rate_per_minute  # so that R0 is measured
+    model.run_model()
+    assert model.r0 == pytest.approx(r0, rel=0.02)
+
+
+def test_superspreading_past_the_limit_is_refused_by_name():
+    keys = {"disease.dispersion": 0.02, "transmission.rate_per_minute": 0.05}
+    with pytest.raises(HayariError, match="dispersion: one superspreader could make"):
+        CityModel("metropolis", **keys | {"city.population": 2_000})
