@@ -72,6 +72,10 @@ def _run(given: list[str]) -> None:
         _stop("error: there is not enough memory; try fewer people, days, runs or jobs", _MISTAKE)
     except KeyboardInterrupt:
         _stop("Interrupted.", _INTERRUPTED)
+    except SystemExit as end:
+        if end.code != _INTERRUPTED:
+            raise
+        _stop("Interrupted.", _INTERRUPTED)  # within a command, typer exits without a word
 
 
 def _print_version(wanted: bool) -> None:

@@ -8,6 +8,7 @@ import os
 import signal
 import sys
 import threading
+import time
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -66,10 +67,11 @@ def alongside(task: Callable[[], object]) -> Iterator[Callable[[], None]]:
         A function that returns once the fork has ended. A later fork may call it too.
     """
     ended, running = Pipe(duplex=False)
-    child = _fork()
+    parent, child = os.getpid(), _fork()
     if child == 0:
         try:
             _silence()
+            threading.Thread(target=_end_with, args=[parent], daemon=True).start()
             task()
         finally:
             os._exit(0)
@@ -85,6 +87,13 @@ def alongside(task: Callable[[], object]) -> Iterator[Callable[[], None]]:
         if child:
             _end(child)
         ended.close()
+
+
+def _end_with(parent: int) -> None:
+    """End this fork once its parent is gone, as after a kill."""
+    while os.getppid() == parent:
+        time.sleep(0.25)
+    os._exit(1)
 
 
 def _end(child: int) -> None:

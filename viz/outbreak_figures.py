@@ -59,6 +59,7 @@ def by_district(ensemble: Ensemble) -> Figure:
     for axes in grid[len(columns) :]:
         axes.set_visible(False)
     grid[0].set_ylim(bottom=0)
+    compact(grid[0].yaxis)
     day_axis(grid[0], ensemble.scenario.start_date, "")
     figure.supxlabel("Date" if ensemble.scenario.start_date else "Day", size="medium")
     figure.supylabel("People infected", size="medium")

@@ -60,8 +60,8 @@ def small_regions(scenario: AgentScenario, people: Mapping[str, int], origin: st
         yield (
             f"{waiting} of the {len(people)} regions start with fewer than {FEW} simulated cases, "
             f"and the sample has one traveller for {scenario.scale:,.0f} real ones; an outbreak "
-            "reaches them later than it would, or never, so the totals may be too low; raise "
-            "city.sample"
+            "reaches them later than it would, or never, so the totals may be too low; a larger "
+            "city.sample lessens the delay"
         )
 
 

@@ -56,4 +56,5 @@ def test_ctrl_c_with_workers_prints_no_traceback(moment, tmp_path):
         finally:
             process.kill()
     assert process.returncode == 130
+    assert "Interrupted." in err
     assert "Traceback" not in err

@@ -4,7 +4,10 @@ import json
 import os
 import subprocess
 import sys
+import time
+from contextlib import suppress
 
+import psutil
 import pytest
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
@@ -86,3 +89,25 @@ print(found, process != os.getpid())
 """
     options = {"cwd": tmp_path, "env": os.environ | {"NUMBA_NUM_THREADS": "2"}, "text": True}
     assert subprocess.check_output([sys.executable, "-c", script], **options) == "True True\n"
+
+
+def test_a_fork_ends_with_a_parent_that_is_killed(tmp_path):
+    script = """
+import os, signal, time, psutil
+from hayari.core.forks import alongside
+
+with alongside(lambda: time.sleep(600)):
+    print(psutil.Process().children()[0].pid, flush=True)
+    os.kill(os.getpid(), signal.SIGKILL)
+"""
+    options = {"cwd": tmp_path, "env": os.environ | {"NUMBA_NUM_THREADS": "2"}, "check": False}
+    fork = int(
+        subprocess.run([sys.executable, "-c", script], stdout=subprocess.PIPE, **options).stdout
+    )
+    with suppress(psutil.NoSuchProcess):
+        for _ in range(600):
+            if psutil.Process(fork).status() == psutil.STATUS_ZOMBIE:
+                return
+            time.sleep(0.1)
+        os.kill(fork, 9)
+        pytest.fail("the fork outlived its parent")
