@@ -60,7 +60,12 @@ class _Layer(NamedTuple):
 
 def preset_names() -> list[str]:
     """Return the names of the bundled scenarios."""
-    return sorted(path.stem for path in _PRESETS.glob("*.toml"))
+    return list(_preset_names())
+
+
+@cache
+def _preset_names() -> tuple[str, ...]:
+    return tuple(sorted(path.stem for path in _PRESETS.glob("*.toml")))
 
 
 def load(
