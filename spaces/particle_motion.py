@@ -153,21 +153,26 @@ def _empty(cells: Cells) -> None:
 @inline
 def _list_candidates(discs: Discs, cells: Cells) -> np.uint64:
     count, one, row = uint64(0), uint64(1), uint64(cells.across + 1)
+    last_in, last_above = cells.last_in, cells.last_in[row - one :]
     for disc in range(len(discs.position)):
         if discs.present[disc]:
             cell = uint64(cells.cell_of[disc])
-            count = _propose(cells, count, disc, cells.previous[disc])
-            count = _propose(cells, count, disc, cells.last_in[cell + one])
-            count = _propose(cells, count, disc, cells.last_in[cell + row - one])
-            count = _propose(cells, count, disc, cells.last_in[cell + row])
-            count = _propose(cells, count, disc, cells.last_in[cell + row + one])
+            own, east = cells.previous[disc], last_in[cell + one]
+            west_above, above = last_above[cell], last_above[cell + one]
+            east_above = last_above[cell + one + one]
+            count = _propose(cells, count, disc, own)
+            count = _propose(cells, count, disc, east)
+            count = _propose(cells, count, disc, west_above)
+            count = _propose(cells, count, disc, above)
+            count = _propose(cells, count, disc, east_above)
     return count
 
 
 @inline
 def _propose(cells: Cells, count: np.uint64, disc: int | np.uint64, other: np.uint32) -> np.uint64:
     cells.candidates[count] = uint64(disc) << uint64(32) | uint64(other)
-    return count + uint64(other != NOBODY)
+    # The same as `other != NOBODY`, in fewer instructions.
+    return count + uint64(uint64(other) < uint64(len(cells.previous)))
 
 
 @kernel
