@@ -16,9 +16,9 @@ ArrayT = TypeVar("ArrayT", bound=np.ndarray)
 class Past(tuple[bytes, ...]):
     """The records of the days that are over, which copies share however many there are."""
 
-    def then(self, records: bytes) -> "Past":
-        """Return it with one more day."""
-        return Past((*self, records))
+    def then(self, records: np.ndarray) -> "Past":
+        """Return it with a copy of one more day's records."""
+        return Past((*self, records.tobytes()))
 
     def records(self, dtype: np.dtype) -> np.ndarray:
         """Return them all, in order."""

@@ -4,9 +4,9 @@ import multiprocessing
 import os
 import threading
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
 from functools import cache
-from typing import TypeVar
+from queue import SimpleQueue
+from typing import Any, TypeVar
 
 from .errors import HayariError
 from .limits import MAX_JOBS
@@ -28,14 +28,23 @@ def available_threads() -> int:
 
 
 def side_by_side(task: Callable[[int], ResultT], threads: int) -> list[ResultT]:
-    """Return `task(number)` of each of some threads, of which this is number 0."""
-    others = [_pool(os.getpid()).submit(task, number) for number in range(1, threads)]
+    """Return `task(number)` of each of some threads, of which this is number 0.
+
+    A number always has the same thread, whose core's cache then holds its data. A pool of
+    futures would take twice as long to wake them.
+    """
+    replies: SimpleQueue[tuple[int, Any]] = SimpleQueue()
+    for number in range(1, threads):
+        _inbox(os.getpid(), number).put((task, replies))
     try:
-        first = task(0)
-    except BaseException:
-        wait(others)
-        raise
-    return [first, *(other.result() for other in others)]
+        results = {0: task(0)}
+    finally:
+        others = dict(replies.get() for _ in range(1, threads))
+    for number in range(1, threads):
+        if isinstance(result := others[number], BaseException):
+            raise result
+        results[number] = result
+    return list(results.values())
 
 
 @cache
@@ -46,6 +55,19 @@ def _cores() -> int:
 
 
 @cache
-def _pool(process: int) -> ThreadPoolExecutor:
-    """Return a process's pool. A forked child has none of its parent's threads."""
-    return ThreadPoolExecutor(MAX_JOBS)
+def _inbox(process: int, number: int) -> SimpleQueue[Any]:
+    """Start a thread, and return its tasks. A forked child has none of its parent's threads."""
+    inbox: SimpleQueue[Any] = SimpleQueue()
+
+    def answer(task: Callable[[int], Any], replies: SimpleQueue[tuple[int, Any]]) -> None:
+        try:
+            replies.put((number, task(number)))
+        except BaseException as error:
+            replies.put((number, error))
+
+    def serve() -> None:
+        while True:
+            answer(*inbox.get())
+
+    threading.Thread(target=serve, name=f"hayari-{number}", daemon=True).start()
+    return inbox

@@ -23,7 +23,6 @@ from ..policies.selection import Selection, as_indices, distinct
 from .agent_scenario import AgentScenario
 from .attributes import declared_values, infections_by
 from .beds import bed_summary, take_bed_counts
-from .health import ONSET
 from .immunity import susceptibilities
 from .keys import value_of
 from .loading import load_scenario
@@ -168,10 +167,12 @@ class AgentModel(ViewedModel[AgentScenarioT]):
         if any(strains.family):
             for column, codes in strains.state_columns.items():
                 counts[column] = sum(map(by_code.item, codes))
-        self._onsets_today = health.take_onsets()
-        self.people.onsets = np.frombuffer(self._onsets_today, ONSET)["person"]
+        self.people.onsets = self._take_onsets()["person"].copy()
         counts["new_symptomatic"] = len(self.people.onsets)
         return counts | ({REMOVED: by_code.item(-1)} if by_code[-1] else {})
+
+    def _take_onsets(self) -> NDArray[np.void]:
+        return self._engine.health.take_onsets()
 
     def _bed_counts(self) -> dict[str, float]:
         """Return the hospital's columns, if there is one."""

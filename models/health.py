@@ -65,10 +65,10 @@ class Health(NamedTuple):
             stream(seed, "course"),
         )
 
-    def take_onsets(self) -> bytes:
-        """Return an `ONSET` for each whose symptoms began since this was last called."""
+    def take_onsets(self) -> NDArray[np.void]:
+        """Return the onsets since this was last called, in a view that later ones overwrite."""
         count, self.onset_count[0] = self.onset_count.item(), 0
-        return self.onsets.data[:count].tobytes()
+        return self.onsets[:count]
 
     def with_own_totals(self) -> Self:
         """Return the same people's health, with totals that count from 0."""
@@ -84,7 +84,7 @@ class Health(NamedTuple):
         self.beds.take_totals(other.beds)
         self.counts[:] += other.counts
         other.counts.fill(0)
-        start, onsets = self.onset_count.item(), np.frombuffer(other.take_onsets(), np.int64)
+        start, onsets = self.onset_count.item(), other.take_onsets().view(np.int64)
         room = self.onsets.view(np.int64)[start : start + len(onsets)]
         room[:] = onsets[: len(room)]
         self.onset_count[0] += len(room)

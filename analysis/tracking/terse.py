@@ -2,7 +2,6 @@
 
 from ...models.city.model import CityModel
 from ...models.city.scenario import CityScenario
-from ...models.health import ONSET
 
 
 class TerseCityModel(CityModel):
@@ -10,11 +9,10 @@ class TerseCityModel(CityModel):
 
     def _count(self) -> dict[str, float]:
         health, scale = self._engine.health, self.people.scale
-        onsets, admissions = health.take_onsets(), health.beds.tally["admissions"]
-        self._onsets = self._onsets.then(onsets)
+        onsets, admissions = self._take_onsets(), health.beds.tally["admissions"]
         counts = {
             "new_infections": self._engine.close_day() * scale,
-            "new_symptomatic": len(onsets) // ONSET.itemsize * scale,
+            "new_symptomatic": len(onsets) * scale,
             "admissions": sum(admissions[0].tolist()) * scale,
         }
         admissions.fill(0)

@@ -107,12 +107,12 @@ class Engine(Copyable):
     @property
     def infections(self) -> NDArray[np.void]:
         """Every infection so far, in the order of time."""
-        return self._past.then(self.todays_infections.tobytes()).records(INFECTION)
+        return self._past.then(self.todays_infections).records(INFECTION)
 
     def close_day(self) -> int:
         """Move the day's infections to the past, which copies share, and return their number."""
         if count := self._filled("infections"):
-            self._past = self._past.then(self.world.events.infections.data[:count].tobytes())
+            self._past = self._past.then(self.world.events.infections[:count])
             self.world.events.tally["infections"] = 0
         return count
 

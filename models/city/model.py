@@ -141,7 +141,6 @@ class CityModel(AgentModel[CityScenario]):
         engine, health = self._engine, self._engine.health
         by_strain = self._new_by_strain() if self.config.strains else {}
         counts = self._health_counts(engine.close_day()) | by_strain
-        self._onsets = self._onsets.then(self._onsets_today)
         if len(self._district_columns) > 1:
             infected = (health.counts @ health.course.states["infected"]).tolist()
             counts.update(zip(self._district_columns, infected, strict=True))
@@ -154,6 +153,11 @@ class CityModel(AgentModel[CityScenario]):
         if (scale := self.people.scale) != 1:
             return scaled_up(counts, scale, but={"over_capacity", *self._policies.not_counts()})
         return counts
+
+    def _take_onsets(self) -> NDArray[np.void]:
+        onsets = self._engine.health.take_onsets()
+        self._onsets = self._onsets.then(onsets)
+        return onsets
 
     def _new_by_strain(self) -> dict[str, float]:
         names, caught = self.people.strains.names, self._engine.todays_infections["strain"]
