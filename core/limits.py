@@ -1,8 +1,9 @@
 """The stated limits. Input past one of them is refused before anything is allocated."""
 
 import ctypes
+import math
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
@@ -17,6 +18,8 @@ MAX_RUNS = 1_000_000
 MAX_JOBS = 256
 MAX_TABLE_BYTES = 100 * 2**20
 MAX_SCENARIO_BYTES = 2**20
+
+_CAP_FILES = {"": "memory.max", "memory": "memory.limit_in_bytes"}  # of cgroups v2 and v1
 
 
 def read_limited(path: Path, limit: int) -> bytes:
@@ -37,16 +40,35 @@ def read_limited(path: Path, limit: int) -> bytes:
 
 def available_memory() -> int:
     """Return the bytes that this process may still take, under any cap that it runs with."""
-    available = psutil.virtual_memory().available
+    available: float = psutil.virtual_memory().available
     if sys.platform == "linux":
-        process = psutil.Process()
-        address_cap, _ = process.rlimit(psutil.RLIMIT_AS)
-        if address_cap != psutil.RLIM_INFINITY:
-            available = min(available, address_cap - process.memory_info().vms)
-        with suppress(OSError, ValueError):  # there is no container, or it has no cap
-            container_cap = int(Path("/sys/fs/cgroup/memory.max").read_text("ascii"))
-            available = min(available, container_cap - process.memory_info().rss)
-    return max(available, 0)
+        used = psutil.Process().memory_info()
+        under_groups = (cap - used.rss for cap in group_caps(Path("/")))
+        available = min(available, address_cap() - used.vms, *under_groups)
+    return max(int(available), 0)
+
+
+def address_cap() -> float:
+    """Return the bytes of address space that `ulimit -v` allows, which may be infinite."""
+    if sys.platform == "linux":
+        import resource
+
+        if (cap := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
+            return cap
+    return math.inf
+
+
+def group_caps(root: Path) -> Iterator[int]:
+    """Yield the cap of each control group that holds this process: a container's, or a job's."""
+    memberships = ["0::/"]
+    with suppress(OSError, ValueError):
+        memberships = (root / "proc/self/cgroup").read_text("utf-8").splitlines()
+    for _, controllers, group in (line.split(":", 2) for line in memberships):
+        if file := _CAP_FILES.get(controllers):
+            for holder in (Path(group), *Path(group).parents):
+                folder = root / "sys/fs/cgroup" / controllers / holder.relative_to("/")
+                with suppress(OSError, ValueError):  # it is hidden from here, or has no cap
+                    yield int((folder / file).read_text("ascii"))
 
 
 def release_freed_memory() -> None:

@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.compiled import kernel
+from ...core.limits import address_cap
 from ...core.shortcut import Shortcut
 from ...core.threads import available_threads, side_by_side
 from ..health import TOTALS
@@ -24,6 +25,8 @@ from .transmission import queue
 from .world import AGENDA_DAYS, CACHE_LINE, Day, Events, World
 
 _FEWEST_PER_THREAD = 500  # people in a day; with fewer, waking a thread costs more than it saves
+_RESERVED_BY_A_THREAD = 100 * 2**20  # bytes of address space, for its stack and its own heap
+_SHARE_OF_ADDRESSES = 0.05  # which the estimate of a city's memory leaves to spare
 
 
 class Lanes:
@@ -40,9 +43,7 @@ class Lanes:
         """Simulate the open day, and return the world, whose arrays of events may have grown."""
         listed = world.agenda.listed[day.number % AGENDA_DAYS].tolist()
         most = min(len(listed), sum(listed) // _FEWEST_PER_THREAD)
-        # Where beds can run out, who gets one depends on everyone before them.
-        threads = 1 if most < 2 or world.health.beds.limited else min(most, available_threads())
-        if threads > 1:
+        if most > 1 and (threads := min(most, _most_threads(world))) > 1:
             world = self._spread(world, day, listed, threads)
         return _lived(self._shortcut, world, day, 0, len(listed), infects=True)
 
@@ -97,6 +98,13 @@ class _Lane:
             )
         self._view = _lived(self._shortcut, self._view, day, first, end, infects=False)
         return self._view
+
+
+def _most_threads(world: World) -> int:
+    if world.health.beds.limited:  # who gets a bed depends on everyone before them
+        return 1
+    reserved = _RESERVED_BY_A_THREAD + world.health.onsets.nbytes
+    return int(min(available_threads(), 1 + _SHARE_OF_ADDRESSES * address_cap() / reserved))
 
 
 def _edges(listed: list[int], paces: list[float]) -> list[int]:

@@ -1,5 +1,6 @@
 """A run gives the same numbers on any number of threads, and workers keep to their share."""
 
+import time
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 
@@ -8,7 +9,7 @@ import numpy as np
 import pytest
 
 from hayari import HayariError, load_scenario
-from hayari.core.threads import VARIABLE, available_threads
+from hayari.core.threads import VARIABLE, available_threads, side_by_side
 from hayari.experiments.execution import ordered_map
 from hayari.models.city import engine, lanes
 from hayari.models.city.batch import own_batch
@@ -152,3 +153,27 @@ def test_a_number_of_threads_that_is_none_is_refused(monkeypatch):
     monkeypatch.setenv(VARIABLE, "many")
     with pytest.raises(HayariError, match="whole number above 0"):
         available_threads()
+
+
+def test_threads_keep_to_a_small_share_of_a_capped_address_space(monkeypatch):
+    def merges(threads, cap):
+        monkeypatch.setattr(lanes, "address_cap", lambda: cap)
+        return outputs(load_scenario("metropolis", CITY), threads, monkeypatch)[-1]
+
+    assert merges(5, 2**30) == 0
+    assert merges(5, 3 * 2**30) == merges(2, np.inf) > 0
+
+
+def test_an_error_on_any_thread_is_raised_once_all_have_finished():
+    def task(number):
+        time.sleep(0.01 * number)
+        finished.append(number)
+        return 6 // (number - failing)
+
+    for failing in (0, 1):  # noqa: B007 - the task reads it
+        finished = []
+        with pytest.raises(ZeroDivisionError):
+            side_by_side(task, 3)
+        assert sorted(finished) == [0, 1, 2]
+    failing = -1
+    assert side_by_side(task, 3) == [6, 3, 2]
