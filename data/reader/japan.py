@@ -26,6 +26,7 @@ _SPELLINGS = {
 _BILINGUAL = re.compile(r"([^a-zA-Z(（]+)[(（]([a-zA-Z][ -~\n]*)[)）]")
 _NATION = {"japan", "日本", "全国", "総数", "合計", "all", "total", "totalno", "national"}
 
+PREFECTURES = 47
 INFLUENZA = "influenza"
 PER_SENTINEL = "per sentinel"
 _TERMS = {

@@ -17,9 +17,9 @@ from ...analysis.tracking.waves import FEWEST_WEEKS
 from ...core.caveats import carried_by, warn
 from ...core.errors import HayariError
 from ...core.wording import counted, shown
-from ...data.census.places import find_place
+from ...data.census.places import find_places
 from ...data.grids import is_total
-from ...data.reader.japan import is_nation, prefecture
+from ...data.reader.japan import PREFECTURES, is_nation, prefecture
 from ...data.versions import versions_of
 from .names import OTHER_PLACE
 
@@ -92,7 +92,8 @@ class Surveillance:
         if place is None or not (region := next(filter(None, known), None)):
             return
         with suppress(HayariError):  # a municipality is not bundled, and is no prefecture either
-            if prefecture(find_place(place).name) == region:
+            names = [prefecture(each.name) for each in find_places(place)]
+            if names == [region] or (region == "all Japan" and len(names) == PREFECTURES):
                 return
         warn(
             f"{OTHER_PLACE}{region}, but the scenario's place is {place}. Its values were "

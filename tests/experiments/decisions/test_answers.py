@@ -125,6 +125,10 @@ def test_the_report_names_the_series_and_leads_with_a_wrong_region(decision):
         ("Tokyo", "東京都", False),
         ("North ward", "Tokyo", False),
         ("Tokyo", None, False),
+        ("全国", "Japan", False),
+        ("全国", "Tokyo, Chiba", True),
+        ("Tokyo", "Tokyo, Chiba", True),
+        ("Tokyo", "Japan", True),
     ],
 )
 def test_only_another_known_place_draws_a_warning(location, place, warns):
