@@ -4,6 +4,7 @@ import sys
 import textwrap
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, nullcontext
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -25,7 +26,7 @@ PROSE_WIDTH = 100
 
 @contextmanager
 def progress_bar(task: str) -> Iterator[Progress]:
-    """Show a bar, and say what is being compiled, which happens only in the first run."""
+    """Show a bar, and say when the engine is being compiled, which happens only in a first run."""
     from rich import progress as bars
     from rich.console import Console
 
@@ -44,7 +45,8 @@ def progress_bar(task: str) -> Iterator[Progress]:
     )
     row = bar.add_task(task, total=None)
     shown = bar if console.is_terminal else nullcontext()
-    with shown, on_compiling(lambda name: console.print(f"Compiling {name} (only once)")):
+    say_once = cache(console.print)
+    with shown, on_compiling(lambda name: say_once("Compiling the engine (only once)")):
         yield lambda done, total: bar.update(row, completed=done, total=total)
 
 

@@ -94,7 +94,7 @@ def _bar(task: str) -> Iterator[Progress]:
             handle.update(view(f"{share:.0%} in {now - started:.0f} s"), raw=True)
 
     def announce(kernel: str) -> None:
-        handle.update(view(f"Compiling {kernel} (only once)"), raw=True)
+        handle.update(view("Compiling the engine (only once)"), raw=True)
 
     handle.display(view(""), raw=True)
     try:
