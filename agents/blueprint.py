@@ -12,6 +12,7 @@ from ..core.errors import unknown
 from ..core.limits import MAX_POPULATION
 from ..core.settings import InertKeys, Probability, Seed, Settings, because, mistake
 from ..data.census.names import CensusFiles, PlaceNames
+from ..data.reader.japan import prefecture
 from ..spaces.activities import ACTIVITIES, MAX_ACTIVITIES, Activities, Purpose
 from ..spaces.plan import (
     FEWEST_IN_REGION,
@@ -199,8 +200,21 @@ class Blueprint(Settings):
 
     def check_location(self, key: str, name: str) -> None:
         """Refuse, for a validator, a name that is neither blank, a district nor a small area."""
-        if name and name not in (names := self.district_names + self.area_names):
-            raise mistake(key, str(unknown("district or area", name, names)))
+        if name:
+            self._check_name(key, "district or area", name, self.district_names + self.area_names)
+
+    def check_district(self, key: str, name: str) -> None:
+        """Refuse, for a validator, a name that is not a district's."""
+        self._check_name(key, "district", name, self.district_names)
+
+    def _check_name(self, key: str, what: str, name: str, names: list[str]) -> None:
+        if name in names:
+            return
+        if (english := prefecture(name)) in names:
+            raise mistake(key, f"unknown {what} '{name}'. Did you mean '{english}'?")
+        if english and english == prefecture(self.place or ""):
+            raise mistake(key, f"'{name}' is the whole city, so leave this key out")
+        raise mistake(key, str(unknown(what, name, names)))
 
     def household_types_in(self, region: str) -> list[int]:
         """Return the numbers of a region's rows of `households`."""

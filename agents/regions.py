@@ -9,13 +9,13 @@ from pydantic import Field
 
 from ..core.errors import unknown
 from ..core.settings import Settings, mistake
+from ..core.wording import first_few, shown
 from ..data.reader.japan import prefecture
 from ..spaces.geography import distances_km
 from ..spaces.plan import Name, Region
 from .roles import Role, Travel
 
 _NEAREST_KM = 100  # closer regions draw no more long trips than one at this distance
-_MOST_NAMED = 4
 
 _Factor = Annotated[float, Field(ge=0, le=1e6)]
 
@@ -85,10 +85,20 @@ def without_commuters(regions: Sequence[Region], rows: Sequence[Commute]) -> lis
     names = [each.name for each in regions if (prefecture(each.name) or each.name) not in homes]
     if not (rows and names):
         return []
-    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
     return [
-        f"city.commuting has no row whose home is {', '.join(names[:_MOST_NAMED])}{more}, so "
+        f"city.commuting has no row whose home is {first_few(names)}, so "
         "nobody commutes from there. If that is meant, give a row with 0 commuters"
+    ]
+
+
+def past_all_households(regions: Sequence[Region], long_trips: float) -> list[str]:
+    """Return a caveat if more long trips are asked for than some region has households."""
+    totals = _asked_shares(regions, long_trips).sum(axis=1) if regions else np.zeros(0)
+    if not (names := [each.name for each, asked in zip(regions, totals, strict=True) if asked > 1]):
+        return []
+    return [
+        f"city.long_trips sends every household of {first_few(names)} to other regions for its "
+        f"visits; that begins at {shown(long_trips / totals.max())}, and more then adds none there"
     ]
 
 
@@ -98,8 +108,13 @@ def long_trip_shares(regions: Sequence[Region], long_trips: float) -> NDArray[np
     It is proportional to the destination's people over its distance, so that about as many go
     each way, and it does not depend on which other regions there are.
     """
+    shares = _asked_shares(regions, long_trips)
+    return shares / np.maximum(shares.sum(axis=1, keepdims=True), 1)
+
+
+def _asked_shares(regions: Sequence[Region], long_trips: float) -> NDArray[np.float64]:
     km = distances_km([each.latitude for each in regions], [each.longitude for each in regions])
     millions = np.array([region.population for region in regions]) / 1e6
     shares = long_trips * millions * _NEAREST_KM / np.maximum(km, _NEAREST_KM)
     np.fill_diagonal(shares, 0)
-    return shares / np.maximum(shares.sum(axis=1, keepdims=True), 1)
+    return shares

@@ -2,7 +2,10 @@
 
 import math
 import re
+from collections.abc import Sequence
 from numbers import Real
+
+_MOST_NAMED = 4
 
 
 def shown(value: object) -> str:
@@ -20,6 +23,12 @@ def shown(value: object) -> str:
 def counted(count: int, noun: str) -> str:
     """Return a count with its noun, such as "1 run" or "1,000 runs"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def first_few(names: Sequence[str]) -> str:
+    """Return a few names, and how many more there are."""
+    more = len(names) - _MOST_NAMED
+    return ", ".join(names[:_MOST_NAMED]) + f" and {more:,} more" * (more > 0)
 
 
 def hyphenated(name: str) -> str:

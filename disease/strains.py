@@ -41,6 +41,8 @@ class Strain(Dated):
     """The same as a date."""
     infected: Count = 1
     """The number of its first cases."""
+    area: str | None = None
+    """The district or small area in which they live, if not anywhere."""
     disease: Disease | None = None
     """A table of its own, as a name, a file or a section. It spreads at that table's R0, if any."""
 

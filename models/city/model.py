@@ -121,16 +121,17 @@ class CityModel(AgentModel[CityScenario]):
         entries = self._engine.health.course.strains["entry"]
         for position, (name, strain) in enumerate(self.config.strains.items(), 1):
             if strain.start_day == self.day:
-                everyone = np.arange(len(self.people))
-                share = self._susceptibilities(everyone, position)
+                pool = self._living_in(strain.area or "", f"strains.{name}", 0)
+                pool = pool if strain.area else np.arange(pool)
+                share = self._susceptibilities(pool, position)
                 # The least of these are a sample in proportion to susceptibility.
                 with np.errstate(divide="ignore"):
-                    waits = -np.log(uniforms(stream(self.seed, "strain", name), everyone)) / share
+                    waits = -np.log(uniforms(stream(self.seed, "strain", name), pool)) / share
                 wanted = seeds_in_sample(strain.infected, self.scale)
                 count = min(wanted, int(np.count_nonzero(share)))
                 if count < wanted:
                     self._warn(f"strains.{name}.infected: fewer than that could be infected")
-                cases = np.sort(np.argpartition(waits, count - 1)[:count])
+                cases = pool[np.sort(np.argpartition(waits, count - 1)[:count])]
                 self._engine.add_cases(cases, entries.item(position), first=not self.day)
 
     def _simulate_day(self) -> None:

@@ -13,7 +13,7 @@ from ...agents.blueprint import Blueprint
 from ...agents.families import ADULT_AGE, AgeGroup, HouseholdType
 from ...agents.footprint import check_memory
 from ...agents.people import People
-from ...agents.regions import Commute, LocalRole, without_commuters
+from ...agents.regions import Commute, LocalRole, past_all_households, without_commuters
 from ...core.conditions import Condition
 from ...core.dated import Date, Dated, DateOf, key_given
 from ...core.days import DayType
@@ -206,12 +206,16 @@ class CityScenario(AgentScenario):
         """Return a warning for each setting that cannot take effect, or is too small to scale."""
         regroups = any(kind.regroup for kind in self.city.kinds.values())
         traces = any(each.type_name == "contact-tracing" for each in self.policies.values())
-        own = self.too_small_to_scale + self._without_commuters + [_TRACED] * (regroups and traces)
+        own = self.too_small_to_scale + self._of_travel + [_TRACED] * (regroups and traces)
         return super().caveats() + own
 
     @cached_property
-    def _without_commuters(self) -> list[str]:
-        return without_commuters(self.city.regions, self.city.commuting)
+    def _of_travel(self) -> list[str]:
+        city = self.city
+        return [
+            *without_commuters(city.regions, city.commuting),
+            *past_all_households(city.regions, city.long_trips or 0),
+        ]
 
     def check_memory(self) -> None:
         """Refuse a city that will not fit in memory."""
@@ -234,14 +238,20 @@ class CityScenario(AgentScenario):
         unread = ("floor_m2", "floor_m2_per_person") if rule == "contact" else ("contacts",)
         for kind in self.city.kinds:
             yield from because(f"the {rule} rule ignores it", *unread, under=f"city.kinds.{kind}")
-        for key, area in (("initial", self.initial.area), ("imports", self.imports.area)):
-            if area and [area] in (self.city.district_names, self.city.area_names):
-                yield f"{key}.area", "it is the whole city"
+        for key, area in self._areas().items():
+            if [area] in (self.city.district_names, self.city.area_names):
+                yield key, "it is the whole city"
         only_workdays = self.days and DayType.DAY_OFF not in self.day_table.type[1:]
         for name, role in self.city.roles.items() if only_workdays else ():
             visits = (each for each, visit in role.visits.items() if visit.days == "weekends")
             cause = "the run ends before the first weekend"
             yield from because(cause, *visits, under=f"city.roles.{name}.visits")
+
+    def _areas(self) -> dict[str, str]:
+        """Return, by key, the districts and small areas in which cases are placed."""
+        strains = {f"strains.{name}": strain for name, strain in self.strains.items()}
+        sections: dict[str, Any] = {"initial": self.initial, "imports": self.imports, **strains}
+        return {f"{key}.area": each.area for key, each in sections.items() if each.area}
 
     def caveats_in(self, population: "Population") -> list[str]:
         """Return the further warnings that only the built city shows, such as an empty role."""
@@ -321,13 +331,11 @@ class CityScenario(AgentScenario):
             )
         if self.initial.immune_share_by and self.disease.immune is None:
             raise mistake("initial.immune_share_by", "the disease has no state that is immune")
-        self.city.check_location("initial.area", self.initial.area)
-        self.city.check_location("imports.area", self.imports.area)
+        for key, area in self._areas().items():
+            self.city.check_location(key, area)
         for name, policy in self.policies.items():
-            for what, given, known in (
-                ("district", policy.districts, self.city.district_names),
-                ("role", policy.roles, self.city.roles),
-            ):
-                for stranger in (each for each in given if each not in known):
-                    raise mistake(f"policies.{name}.{what}s", str(unknown(what, stranger, known)))
+            for district in policy.districts:
+                self.city.check_district(f"policies.{name}.districts", district)
+            for role in (each for each in policy.roles if each not in self.city.roles):
+                raise mistake(f"policies.{name}.roles", str(unknown("role", role, self.city.roles)))
         return self

@@ -192,6 +192,46 @@ def test_an_outbreak_reaches_the_neighbours_first_and_the_report_maps_it():
     assert b"Each circle is a region" in run_report(ensemble).html()
 
 
+def test_a_strain_starts_in_its_own_prefecture():
+    strains = {"here": {"infected": 9_000, "area": "Chiba"}, "anywhere": {"infected": 90_000}}
+    scenario = load_scenario(japan(CAPITAL), {"strains": strains, "initial.area": "Tokyo"})
+    with gathering(quiet=True):
+        model = scenario.create_model()
+    cases = model.infections()
+    cases["home"] = np.array(CAPITAL)[model.population.district[cases["person"]]]
+    homes = cases.groupby("strain", observed=True)["home"].agg(lambda each: each.nunique())
+    assert homes.to_dict() == {"original": 1, "here": 1, "anywhere": 4}
+    here = cases.loc[cases["strain"] == "here", "home"]
+    assert here.tolist() == ["Chiba"] * round(9_000 / scenario.scale)
+
+
+@pytest.mark.parametrize(
+    ("place", "keys", "cause"),
+    [
+        (CAPITAL, {"initial.area": "東京都"}, "initial.area: .* Did you mean 'Tokyo'"),
+        (CAPITAL, {"strains.b.area": "千葉"}, "strains.b.area: .* Did you mean 'Chiba'"),
+        (CAPITAL, {"policies.masks.districts": ["埼玉県"]}, "districts: .* Did you mean 'Saitama'"),
+        (CAPITAL, {"imports.area": "Osaka"}, "imports.area: unknown district or area 'Osaka'"),
+        ("東京都", {"initial.area": "Tokyo"}, "initial.area: 'Tokyo' is the whole city"),
+    ],
+)
+def test_a_prefecture_that_is_no_district_is_explained(place, keys, cause):
+    with pytest.raises(HayariError, match=cause):
+        load_scenario(japan(place), keys)
+
+
+def test_long_trips_past_every_household_draw_a_caveat():
+    def caveats(share):
+        raised = japan(["Tokyo", "Chiba"], long_trips=share).caveats()
+        return [each for each in raised if "long_trips" in each]
+
+    # Tokyo has 14.05 million people, and lies within 100 km of Chiba.
+    assert not caveats(0.071)
+    (caveat,) = caveats(0.072)
+    assert "every household of Chiba to" in caveat
+    assert "begins at 0.0712" in caveat
+
+
 def test_a_hybrid_has_a_report_without_the_maps_of_its_days():
     keys = {"days": 12, "disease": "seir", "transmission.r0": 2, "hybrid.switch_day": 10}
     with gathering(quiet=True):
