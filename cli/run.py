@@ -39,7 +39,8 @@ def run(
     loaded = options.open_scenario(scenario, sets, plugins)
     draws = options.open_posterior(posterior)
     from ..core.forks import in_advance
-    from ..experiments.ensembles import settle, simulate, unfinished
+    from ..experiments.ensembles import settle, simulate
+    from ..experiments.last_day import unfinished
 
     settled = settle(loaded, runs=runs, seed=seed)
     if jobs != 1:

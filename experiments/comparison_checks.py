@@ -12,13 +12,10 @@ from ..models.keys import walk
 from ..models.prices import prices_of
 from ..models.scenario import Scenario
 from .ensembles import Ensemble
+from .last_day import of_last_day
 from .outcomes import costs_in, cut_short
 
 _FEWEST_PAIRS = 10
-_UNDER_WAY = 0.1  # of the peak
-_LAST_DAYS = 7
-_MOVING = 0.05  # of the averted total, within the last days
-_NEGLIGIBLE = 0.002  # of the baseline's total
 
 
 def caveats_of(ensembles: Mapping[str, Ensemble]) -> list[str]:
@@ -29,7 +26,7 @@ def caveats_of(ensembles: Mapping[str, Ensemble]) -> list[str]:
         *_of_design(ensembles),
         *_of_fits(ensembles),
         *_of_hybrids(ensembles),
-        *(_of_last_day(ensembles) if has_days else ()),
+        *(of_last_day(ensembles) if has_days else ()),
         *of_prices(ensembles),
     ]
 
@@ -136,34 +133,3 @@ def _missed_medians(fitted: Scenario, other: Scenario) -> Iterator[str]:
             )
             if ours != theirs:
                 yield key
-
-
-def _of_last_day(ensembles: Mapping[str, Ensemble]) -> Iterator[str]:
-    infected = {name: each.curves("infected").mean(axis=0) for name, each in ensembles.items()}
-    one = max(each.scenario.scale for each in ensembles.values())  # simulated person
-    if names := [n for n, mean in infected.items() if mean[-1] > _UNDER_WAY * mean.max() > one]:
-        yield (
-            f"On the last day the outbreak is still well under way in {', '.join(names)}. "
-            "Some of what counts as averted may only be put off; a longer run will tell."
-        )
-    (_, baseline), *arms = ensembles.items()
-    days, before = min(_LAST_DAYS, baseline.scenario.days), _totals(baseline)
-    for name, arm in arms:
-        for outcome, after in _totals(arm).items():
-            earlier, last = (before[outcome] - after)[[-1 - days, -1]]
-            negligible = max(_NEGLIGIBLE * before[outcome][-1], one)
-            if abs(last - earlier) > max(_MOVING * abs(last), negligible):
-                yield (
-                    f"{name}: the total of {outcome} averted is still moving on the last day, from "
-                    f"{shown(earlier)} to {shown(last)} in the last {counted(days, 'day')}. It is "
-                    "not the final effect; raise days."
-                )
-                break
-
-
-def _totals(ensemble: Ensemble) -> dict[str, np.ndarray]:
-    """Return the mean so far, on each day."""
-    return {
-        "infections": ensemble.curves("new_infections").mean(axis=0).cumsum(),
-        "deaths": ensemble.curves("D").mean(axis=0),
-    }

@@ -193,17 +193,6 @@ def ensemble_of(
     )
 
 
-def unfinished(ensemble: Ensemble) -> str:
-    """Return a sentence on the runs that end while their outbreak goes on, if there are any."""
-    infected = ensemble.curves("infected")
-    peaks = infected.max(axis=1).clip(10 * ensemble.scenario.scale)
-    count = int((infected[:, -1] > 0.1 * peaks).sum())
-    return bool(count) * (
-        f"In {count} of {len(infected)} runs the outbreak is still well under way on the last day, "
-        "so the totals are not final."
-    )
-
-
 def settle(
     scenario: ScenarioSource,
     overrides: Mapping[str, Any] | None = None,

@@ -9,8 +9,10 @@ from ..core.errors import HayariError
 from ..core.outcomes import MONEY
 from ..core.scaling import table_scaled_up
 from ..core.wording import counted, shown
-from ..experiments.ensembles import Ensemble, unfinished
+from ..experiments.ensembles import Ensemble
+from ..experiments.last_day import unfinished
 from ..experiments.outcomes import cut_short, outcome_label
+from ..experiments.regions import by_region
 from ..models.prices import prices_of
 from ..models.scenario import Scenario
 from ..policies.costs import COSTS
@@ -35,6 +37,7 @@ Equations = tuple[pd.DataFrame | None, str]
 BANDS = "Lines are medians; the bands hold the middle 50% and 90% of the runs."
 _HEADLINES = ("total_infections", "peak_infected", "peak_day", "admissions", "deaths")
 _UNLESS_ZERO = (*COSTS, "peak_beds", *BED_OUTCOMES[1:], "life_years_lost")
+_MOST_LISTED = 12  # regions
 _MINOR_OUTBREAK = 0.1  # of the largest run's infections
 
 
@@ -48,11 +51,14 @@ def run_report(ensemble: Ensemble, equations: Equations | None = None) -> Report
     """
     scenario, summary = ensemble.scenario, _summary(ensemble)
     people = round(ensemble.daily.loc[0, list("SEIRD")].sum())
+    names = _regions(scenario)
+    regions = ", ".join(names) if len(names) <= _MOST_LISTED else counted(len(names), "region")
+    where = f" ({regions})" if names else ""
     report = Report(
         scenario.name,
         (f"{scenario.description.rstrip('.')}. " if scenario.description else "")
         + f"{counted(scenario.runs, 'run')} of {counted(scenario.days, 'day')}, population "
-        f"{people:,}, seed {scenario.seed}.",
+        f"{people:,}{where}, seed {scenario.seed}.",
         ensemble.caveats,
     )
     report.headlines(
@@ -148,14 +154,28 @@ def _course(
             "Each circle is a region, at its centre and sized by its population. The colour is the "
             "mean over the runs of those exposed or infectious. An empty circle has none.",
         )
+        _list_regions(report, ensemble)
     if figures.districts_of(ensemble):
         caption = f"People exposed or infectious. {BANDS}"
         report.figure(partial(figures.by_district, ensemble), caption)
 
 
+def _list_regions(report: Report, ensemble: Ensemble) -> None:
+    table = by_region(ensemble).reset_index()
+    table["attack rate (%)"] = 100 * table.pop("attack_rate")
+    report.table(
+        table.rename(columns=lambda name: name.replace("_", " ").capitalize()),
+        "Each region's first case and peak: medians over the runs that reach it.",
+        folded=len(table) > _MOST_LISTED,
+    )
+
+
+def _regions(scenario: Scenario) -> list[str]:
+    return [each.name for each in getattr(getattr(scenario, "city", None), "regions", ())]
+
+
 def _has_regions(ensemble: Ensemble) -> bool:
-    city = getattr(ensemble.scenario, "city", None)
-    return bool(getattr(city, "regions", ())) and "areas" in ensemble.breakdowns
+    return bool(_regions(ensemble.scenario)) and "areas" in ensemble.breakdowns
 
 
 def _spread(report: Report, ensemble: Ensemble) -> None:

@@ -31,7 +31,7 @@ def spread_map(ensemble: Ensemble) -> Figure:
     rate = 100_000 * infected[:, days] / people[:, None]
     top = max(rate.max(), 10)
     norm = LogNorm(top / 10**_DECADES, top)
-    colors = colormaps["YlOrRd"].with_extremes(bad="none")
+    colors = colormaps["YlOrRd"].with_extremes(bad="white")
     rows, across = -(-len(days) // _ACROSS), min(len(days), _ACROSS)
     figure, grid = panels(rows, across, height=3.3 * rows)
     size = (min(5_000 / len(people), 900) * people / people.max()).clip(14)
