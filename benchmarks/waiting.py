@@ -17,7 +17,7 @@ from hayari.models import CityModel
 
 HAYARI = "from hayari.cli.main import main; main()"
 LIBRARIES = "import hayari, matplotlib.figure, mesa, numba; print(hayari.__file__)"
-REPEATS, COLD_REPEATS, SIDES = 7, 3, ("then", "now")
+REPEATS, COLD_REPEATS, SIDES = 15, 5, ("then", "now")
 
 
 class Process(NamedTuple):
