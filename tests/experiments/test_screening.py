@@ -95,7 +95,7 @@ def test_a_wrong_surrogate_is_caught_by_the_check(screening):
 
 @pytest.mark.long
 def test_while_the_check_fails_runs_are_added_round_the_best_until_the_budget_ends(monkeypatch):
-    monkeypatch.setattr(search, "_holds", lambda checks: False)
+    monkeypatch.setattr(search, "holds", lambda checks: False)
     options = {"samples": 12, "runs": 2, "limits": {"peak_beds": 6}, **QUICK}
     plain, twice = (screen(TOWN, {BEDS: (0, 60)}, refinements=n, **options) for n in (0, 2))
     assert (plain.refinements, twice.refinements) == (0, 2)
